@@ -1,0 +1,130 @@
+package io.thermocline.placement.heat;
+
+import java.nio.ByteBuffer;
+
+/**
+ * The access history of one extent.
+ *
+ * <p>Recording takes no lock and allocates nothing. Two requests that race may be counted as one,
+ * which no ranking notices. Counts stop at the largest {@code int}; a node holds millions of these
+ * objects, so the fields are kept narrow.
+ *
+ * <p>The owner ends periods by calling {@link #endShortPeriod} and {@link #endLongPeriod}. Times
+ * are seconds on the caller's clock.
+ */
+public final class Heat {
+  /** The size of the stored form: nine unsigned 32-bit fields, in the order declared below. */
+  public static final int STORED_BYTES = 9 * Integer.BYTES;
+
+  /** At this many requests the totals are halved, which keeps their ratios and favours the new. */
+  private static final int TOTALS_LIMIT = 1 << 20;
+
+  private static final int QUEUE_LIMIT = 1 << 10;
+
+  private int reads;
+  private int writes;
+  private int queueSum;
+  private int lastAccessSeconds;
+  private int lastMoveSeconds;
+  private int runningShort;
+  private int lastShort;
+  private int runningLong;
+  private int lastLong;
+
+  /** Counts one request, which found {@code queueLength} others ahead of it at its pool. */
+  public void record(boolean write, int queueLength, long nowSeconds) {
+    if (reads + writes >= TOTALS_LIMIT) {
+      reads /= 2;
+      writes /= 2;
+      queueSum /= 2;
+    }
+    if (write) {
+      writes++;
+    } else {
+      reads++;
+    }
+    queueSum += Math.min(queueLength, QUEUE_LIMIT);
+    lastAccessSeconds = (int) nowSeconds;
+    runningShort = plusOne(runningShort);
+    runningLong = plusOne(runningLong);
+  }
+
+  /** Notes that the extent changed pools. */
+  public void recordMove(long nowSeconds) {
+    lastMoveSeconds = (int) nowSeconds;
+  }
+
+  /** Makes the running short period the last one, and starts another. */
+  public void endShortPeriod() {
+    lastShort = runningShort;
+    runningShort = 0;
+  }
+
+  /** Makes the running long period the last one, and starts another. */
+  public void endLongPeriod() {
+    lastLong = runningLong;
+    runningLong = 0;
+  }
+
+  public int reads() {
+    return reads;
+  }
+
+  public int writes() {
+    return writes;
+  }
+
+  /** The mean number of other requests that this extent's requests met at their pool. */
+  public double meanQueueLength() {
+    int requests = reads + writes;
+    return requests == 0 ? 0 : (double) queueSum / requests;
+  }
+
+  public long lastAccessSeconds() {
+    return Integer.toUnsignedLong(lastAccessSeconds);
+  }
+
+  /** When the extent last changed pools, or zero if it never has. */
+  public long lastMoveSeconds() {
+    return Integer.toUnsignedLong(lastMoveSeconds);
+  }
+
+  /** Requests so far in the short period that is running. */
+  public int runningShortRequests() {
+    return runningShort;
+  }
+
+  /** Requests in the last complete short period. */
+  public int lastShortRequests() {
+    return lastShort;
+  }
+
+  /** Requests in the last complete long period. */
+  public int lastLongRequests() {
+    return lastLong;
+  }
+
+  /** Puts {@link #STORED_BYTES} bytes at the buffer's position, in the buffer's byte order. */
+  public void writeTo(ByteBuffer buffer) {
+    buffer.putInt(reads).putInt(writes).putInt(queueSum);
+    buffer.putInt(lastAccessSeconds).putInt(lastMoveSeconds);
+    buffer.putInt(runningShort).putInt(lastShort).putInt(runningLong).putInt(lastLong);
+  }
+
+  /** Takes back what {@link #writeTo} put. */
+  public void readFrom(ByteBuffer buffer) {
+    reads = buffer.getInt();
+    writes = buffer.getInt();
+    queueSum = buffer.getInt();
+    lastAccessSeconds = buffer.getInt();
+    lastMoveSeconds = buffer.getInt();
+    runningShort = buffer.getInt();
+    lastShort = buffer.getInt();
+    runningLong = buffer.getInt();
+    lastLong = buffer.getInt();
+  }
+
+  private static int plusOne(int count) {
+    return count == Integer.MAX_VALUE ? count : count + 1;
+  }
+}
