@@ -1,0 +1,24 @@
+package io.thermocline.placement.tiering;
+
+import io.thermocline.placement.heat.Heat;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.ToIntFunction;
+
+/** How extents earn a place on a faster tier. A strategy knows nothing but their {@link Heat}. */
+public sealed interface Strategy permits SinglePeriod, DualPeriod {
+  Duration shortPeriod();
+
+  Duration longPeriod();
+
+  /** The areas of a tier, in the order in which they are filled. */
+  List<Area> areas();
+
+  /**
+   * A part of a tier that goes to the extents with the highest score. An extent that scores zero
+   * has no claim on it.
+   *
+   * @param limitPercent the most that it takes of the tier, if the areas before it leave that much
+   */
+  record Area(int limitPercent, ToIntFunction<Heat> score) {}
+}
