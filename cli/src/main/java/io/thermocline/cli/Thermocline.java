@@ -1,0 +1,53 @@
+package io.thermocline.cli;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Objects;
+import java.util.Properties;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.HelpCommand;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ScopeType;
+
+/**
+ * The entry point. Results go to stdout; logs and errors go to stderr. A subcommand reports a
+ * failure by throwing, and {@link ErrorLine} turns that into one line.
+ */
+@Command(
+    name = "thermocline",
+    description = "Tiered block storage for Kubernetes, from the nodes' own disks.",
+    mixinStandardHelpOptions = true,
+    scope = ScopeType.INHERIT,
+    usageHelpAutoWidth = true,
+    versionProvider = Thermocline.Version.class,
+    subcommands = {
+      HelpCommand.class,
+    })
+public final class Thermocline {
+  private Thermocline() {}
+
+  public static void main(String[] args) {
+    System.exit(commandLine().execute(args));
+  }
+
+  /** The whole command, ready to execute. */
+  public static CommandLine commandLine() {
+    return new CommandLine(new Thermocline())
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setExpandAtFiles(false)
+        .setParameterExceptionHandler(ErrorLine::badUsage)
+        .setExecutionExceptionHandler((failure, command, _) -> ErrorLine.failed(failure, command));
+  }
+
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() throws IOException {
+      Properties build = new Properties();
+      try (InputStream in = Thermocline.class.getResourceAsStream("version.properties")) {
+        build.load(Objects.requireNonNull(in, "the build left out version.properties"));
+      }
+      return new String[] {"thermocline " + build.getProperty("version")};
+    }
+  }
+}
