@@ -1,0 +1,5 @@
+/** The two halves of the CSI driver, each a gRPC server on a Unix socket. */
+@NullMarked
+package io.thermocline.csi;
+
+import org.jspecify.annotations.NullMarked;
