@@ -1,0 +1,21 @@
+package io.thermocline.crds;
+
+/** Names that the operator, the agents and the CSI controller must agree on. */
+public final class Names {
+  public static final String GROUP = "thermocline.io";
+  public static final String VERSION = "v1alpha1";
+
+  /** {@code kubectl get thermocline} lists every kind. */
+  public static final String CATEGORY = "thermocline";
+
+  public static final String DRIVER = "csi.thermocline.io";
+  public static final String TOPOLOGY_KEY = "topology.thermocline.io/node";
+
+  /** Keeps a TieredVolume until its data is gone from the disks. */
+  public static final String VOLUME_FINALIZER = "thermocline.io/volume-data";
+
+  /** Keeps a StoragePool while it holds data. */
+  public static final String POOL_FINALIZER = "thermocline.io/pool-data";
+
+  private Names() {}
+}

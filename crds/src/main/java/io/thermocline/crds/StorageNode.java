@@ -1,0 +1,33 @@
+package io.thermocline.crds;
+
+import com.fasterxml.jackson.annotation.JsonClassDescription;
+import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
+import io.fabric8.kubernetes.client.CustomResource;
+import io.fabric8.kubernetes.model.annotation.Categories;
+import io.fabric8.kubernetes.model.annotation.Group;
+import io.fabric8.kubernetes.model.annotation.ShortNames;
+import io.fabric8.kubernetes.model.annotation.Version;
+
+@Group(Names.GROUP)
+@Version(Names.VERSION)
+@ShortNames("tnode")
+@Categories(Names.CATEGORY)
+@JsonClassDescription(
+    "A node that runs the Thermocline agent. The agent makes it, under the node's name.")
+@AdditionalPrinterColumn(
+    name = "Ready",
+    jsonPath = ".status.conditions[?(@.type==\"Ready\")].status")
+@AdditionalPrinterColumn(name = "Address", jsonPath = ".status.address")
+public final class StorageNode extends CustomResource<StorageNodeSpec, StorageNodeStatus> {
+  private static final long serialVersionUID = 1;
+
+  @Override
+  protected StorageNodeSpec initSpec() {
+    return new StorageNodeSpec();
+  }
+
+  @Override
+  protected StorageNodeStatus initStatus() {
+    return new StorageNodeStatus();
+  }
+}

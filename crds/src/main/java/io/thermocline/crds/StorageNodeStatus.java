@@ -1,0 +1,36 @@
+package io.thermocline.crds;
+
+import com.fasterxml.jackson.annotation.JsonClassDescription;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.thermocline.crds.status.ResourceStatus;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+@JsonClassDescription("What the agent reports about its node.")
+public final class StorageNodeStatus extends ResourceStatus {
+  @JsonPropertyDescription("Where the agent serves gRPC, as host:port.")
+  public @Nullable String address;
+
+  @JsonPropertyDescription("Disks that nothing uses, which could become pools.")
+  public List<Disk> unusedDisks = new ArrayList<>();
+
+  @JsonPropertyDescription(
+      "Volumes on this node's pools that have no TieredVolume. Their data is kept.")
+  public List<OrphanedVolume> orphanedVolumes = new ArrayList<>();
+
+  /** Data that no TieredVolume accounts for. */
+  public record OrphanedVolume(
+      @JsonPropertyDescription("The volume's name.") String name,
+      @JsonPropertyDescription("The space that it takes, in bytes.") long usedBytes)
+      implements ResourcePart {}
+
+  /** A disk that could become a pool. */
+  public record Disk(
+      @JsonPropertyDescription("The path to put in a StoragePool's spec.device.") String path,
+      @JsonPropertyDescription("The disk's size, in bytes.") long sizeBytes,
+      @JsonPropertyDescription("Whether the kernel takes it for a spinning disk.")
+          boolean rotational,
+      @JsonPropertyDescription("The model that the disk reports.") @Nullable String model)
+      implements ResourcePart {}
+}

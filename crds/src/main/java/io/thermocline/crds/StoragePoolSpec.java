@@ -1,0 +1,87 @@
+package io.thermocline.crds;
+
+import com.fasterxml.jackson.annotation.JsonClassDescription;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Pattern;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import io.fabric8.kubernetes.api.model.Quantity;
+import io.thermocline.crds.units.Durations;
+import io.thermocline.crds.units.Quantities;
+import org.jspecify.annotations.Nullable;
+
+@JsonClassDescription("Which disk or file to use, and on which node.")
+@ValidationRule(
+    value = "has(self.device) != has(self.file)",
+    message = "set exactly one of device and file")
+@ValidationRule(
+    value = "!has(self.simulate) || has(self.file)",
+    message = "simulate is for file pools only: remove it, or use file instead of device")
+public final class StoragePoolSpec implements ResourcePart {
+  @Required
+  @Size(min = 1, max = 253)
+  @ValidationRule(
+      value = "self == oldSelf",
+      message = "a pool cannot change its node: add another pool instead")
+  @JsonPropertyDescription("The name of the node that has the disk. Cannot be changed.")
+  public String node = "";
+
+  @Size(max = 4096)
+  @ValidationRule(
+      value = "self.startsWith('/')",
+      message = "must be an absolute path, such as /dev/disk/by-id/nvme-example")
+  @JsonPropertyDescription(
+      "The path of a block device. Once formatted, the pool is known by the id on it, and is found again if the device's name changes.")
+  public @Nullable String device;
+
+  @JsonPropertyDescription("A file to use instead of a device.")
+  public @Nullable File file;
+
+  @JsonPropertyDescription(
+      "Slows a file pool down, so that it can stand in for a slower disk in a trial. Its figures are marked as simulated.")
+  public @Nullable Simulate simulate;
+
+  @Default("false")
+  @JsonPropertyDescription(
+      "Format the disk even though it has a file system, a partition table or other foreign data. That data is lost. A Thermocline pool is never wiped.")
+  public boolean wipe;
+
+  /** A file that backs a pool. */
+  public record File(
+      @Required
+          @Size(max = 4096)
+          @ValidationRule(value = "self.startsWith('/')", message = "must be an absolute path")
+          @JsonPropertyDescription(
+              "The file's path, as the node agent sees it. It is made if it does not exist.")
+          String path,
+      @Required
+          @ValidationRule(
+              value = Quantities.POSITIVE_RULE,
+              message = "must be a size above zero, such as 10Gi")
+          @JsonPropertyDescription(
+              "The file's size, such as 10Gi. Cannot be changed once the pool is formatted.")
+          Quantity size)
+      implements ResourcePart {}
+
+  /** The disk that a file pool pretends to be. */
+  public static final class Simulate implements ResourcePart {
+    @Default("8ms")
+    @Pattern(Durations.PATTERN)
+    @Size(max = Durations.MAX_CHARS)
+    @ValidationRule(
+        value = "duration(self) > duration('0s') && duration(self) <= duration('1s')",
+        message = "must be above zero and at most 1s")
+    @JsonPropertyDescription("The time that each request takes, such as 8ms.")
+    public String latency = "8ms";
+
+    @Default("1")
+    @Min(1)
+    @Max(1024)
+    @JsonPropertyDescription("How many requests are served at once. The others wait.")
+    public int queueDepth = 1;
+  }
+}

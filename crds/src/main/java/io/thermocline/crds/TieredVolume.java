@@ -1,0 +1,59 @@
+package io.thermocline.crds;
+
+import com.fasterxml.jackson.annotation.JsonClassDescription;
+import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
+import io.fabric8.kubernetes.client.CustomResource;
+import io.fabric8.kubernetes.model.annotation.Categories;
+import io.fabric8.kubernetes.model.annotation.Group;
+import io.fabric8.kubernetes.model.annotation.ShortNames;
+import io.fabric8.kubernetes.model.annotation.Version;
+import java.util.Optional;
+
+@Group(Names.GROUP)
+@Version(Names.VERSION)
+@ShortNames("tvol")
+@Categories(Names.CATEGORY)
+@JsonClassDescription(
+    "A thin block volume. The CSI controller makes one for each claim, under the PersistentVolume's name.")
+@AdditionalPrinterColumn(name = "Namespace", jsonPath = ".spec.claim.namespace")
+@AdditionalPrinterColumn(name = "Claim", jsonPath = ".spec.claim.name")
+@AdditionalPrinterColumn(name = "Size", jsonPath = ".status.size")
+@AdditionalPrinterColumn(name = "Node", jsonPath = ".status.segments[0].replicas[0].node")
+@AdditionalPrinterColumn(
+    name = "Ready",
+    jsonPath = ".status.conditions[?(@.type==\"Ready\")].status")
+@AdditionalPrinterColumn(name = "Attached", jsonPath = ".status.head")
+@AdditionalPrinterColumn(name = "Filesystem", jsonPath = ".status.filesystem", priority = 1)
+public final class TieredVolume extends CustomResource<TieredVolumeSpec, TieredVolumeStatus> {
+  /** The operator's condition: a node was chosen, or why none can be. */
+  public static final String PLACED = "Placed";
+
+  /** The operator's condition, present while spec.attachTo is set: status.head follows it. */
+  public static final String ATTACHED = "Attached";
+
+  /** A reason for {@link #PLACED} being false: no allowed node has a ready pool. */
+  public static final String NO_NODE = "NoNode";
+
+  /** A reason for {@link #PLACED} being false: the allowed nodes are too small, or full. */
+  public static final String NO_SPACE = "NoSpace";
+
+  private static final long serialVersionUID = 1;
+
+  /** The node that holds the data, once the volume is placed. */
+  public Optional<String> node() {
+    return getStatus().segments.stream()
+        .flatMap(s -> s.replicas().stream())
+        .map(TieredVolumeStatus.Replica::node)
+        .findFirst();
+  }
+
+  @Override
+  protected TieredVolumeSpec initSpec() {
+    return new TieredVolumeSpec();
+  }
+
+  @Override
+  protected TieredVolumeStatus initStatus() {
+    return new TieredVolumeStatus();
+  }
+}

@@ -1,0 +1,39 @@
+package io.thermocline.crds;
+
+import com.fasterxml.jackson.annotation.JsonClassDescription;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.ValidationRule;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+@JsonClassDescription("What the claim asked for.")
+public final class TieredVolumeSpec implements ResourcePart {
+  @Required
+  @Min(1)
+  @ValidationRule(value = "self == oldSelf", message = "a volume's size cannot be changed")
+  @JsonPropertyDescription(
+      "The size, in bytes. Space is taken only as it is written. Cannot be changed.")
+  public long sizeBytes;
+
+  @JsonPropertyDescription(
+      "The PersistentVolumeClaim that this volume was made for. A TieringPolicy's rules select by its labels.")
+  public @Nullable Claim claim;
+
+  @JsonPropertyDescription("The nodes that may hold the volume. Empty means any.")
+  public List<String> allowedNodes = new ArrayList<>();
+
+  @JsonPropertyDescription("The nodes to try first, best first.")
+  public List<String> preferredNodes = new ArrayList<>();
+
+  @JsonPropertyDescription("The node where a pod needs the volume. Unset while it is detached.")
+  public @Nullable String attachTo;
+
+  /** A reference to a PersistentVolumeClaim. */
+  public record Claim(
+      @Required @JsonPropertyDescription("The claim's namespace.") String namespace,
+      @Required @JsonPropertyDescription("The claim's name.") String name)
+      implements ResourcePart {}
+}

@@ -1,0 +1,62 @@
+package io.thermocline.crds.status;
+
+import io.fabric8.kubernetes.client.CustomResource;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
+/** Reads and sets conditions on a resource in memory. {@link Statuses} stores the result. */
+public final class Conditions {
+  /** The condition that every kind has but MigrationJob. */
+  public static final String READY = "Ready";
+
+  private Conditions() {}
+
+  public static Optional<Condition> find(
+      CustomResource<?, ? extends ResourceStatus> resource, String type) {
+    return resource.getStatus().conditions.stream().filter(c -> c.type().equals(type)).findFirst();
+  }
+
+  public static boolean isTrue(CustomResource<?, ? extends ResourceStatus> resource, String type) {
+    return find(resource, type).filter(Condition::holds).isPresent();
+  }
+
+  /**
+   * Sets one condition and leaves the others alone. Its transition time moves only with its status.
+   *
+   * @return whether the status or the reason changed, which is when an Event is due
+   */
+  public static boolean set(
+      CustomResource<?, ? extends ResourceStatus> resource,
+      String type,
+      boolean holds,
+      String reason,
+      String message) {
+    String status = holds ? "True" : "False";
+    Optional<Condition> old = find(resource, type);
+    Optional<Condition> unmoved = old.filter(c -> c.status().equals(status));
+    String since =
+        unmoved
+            .map(Condition::lastTransitionTime)
+            .orElseGet(() -> Statuses.timestamp(Instant.now()));
+    long generation = Objects.requireNonNullElse(resource.getMetadata().getGeneration(), 0L);
+    Condition condition = new Condition(type, status, reason, message, generation, since);
+
+    List<Condition> conditions = new ArrayList<>(resource.getStatus().conditions);
+    if (old.isPresent()) {
+      conditions.set(conditions.indexOf(old.get()), condition);
+    } else {
+      conditions.add(condition);
+    }
+    resource.getStatus().conditions = conditions;
+    return unmoved.filter(c -> c.reason().equals(reason)).isEmpty();
+  }
+
+  public static void remove(CustomResource<?, ? extends ResourceStatus> resource, String type) {
+    ResourceStatus status = resource.getStatus();
+    status.conditions = new ArrayList<>(status.conditions);
+    status.conditions.removeIf(c -> c.type().equals(type));
+  }
+}

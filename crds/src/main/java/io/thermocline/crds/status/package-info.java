@@ -1,0 +1,7 @@
+/**
+ * Reporting on resources: conditions, status updates that several writers can share, and Events.
+ */
+@NullMarked
+package io.thermocline.crds.status;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,64 @@
+package io.thermocline.crds.units;
+
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Durations in the form that Kubernetes and CEL read: "500us", "1.5s", "1h30m". */
+public final class Durations {
+  private static final String TERM = "([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h)";
+
+  /** What {@link #parse} accepts, for schemas. */
+  public static final String PATTERN = "^(" + TERM + ")+$";
+
+  public static final int MAX_CHARS = 32;
+
+  private static final Pattern WHOLE = Pattern.compile(PATTERN);
+  private static final Pattern TERMS = Pattern.compile(TERM);
+
+  private Durations() {}
+
+  /** Throws an {@link IllegalArgumentException} that shows the right form. */
+  public static Duration parse(String text) {
+    if (text.length() > MAX_CHARS || !WHOLE.matcher(text).matches()) {
+      throw new IllegalArgumentException(
+          "\""
+              + text
+              + "\" is not a duration: write a number and one of ns, us, ms, s, m or h, as in 2ms or 1h30m");
+    }
+    BigDecimal nanos = BigDecimal.ZERO;
+    for (Matcher term = TERMS.matcher(text); term.find(); ) {
+      nanos =
+          nanos.add(
+              new BigDecimal(term.group(1))
+                  .multiply(BigDecimal.valueOf(unit(term.group(3)).toNanos())));
+    }
+    try {
+      return Duration.ofNanos(nanos.toBigInteger().longValueExact());
+    } catch (ArithmeticException e) {
+      throw new IllegalArgumentException("\"" + text + "\" is too long: the limit is 292 years", e);
+    }
+  }
+
+  /** A latency in two significant digits, such as "8.1ms", so that noise seldom changes it. */
+  public static String formatLatency(double seconds) {
+    BigDecimal rounded = BigDecimal.valueOf(seconds).round(new MathContext(2));
+    int shift = rounded.doubleValue() >= 1 ? 0 : rounded.doubleValue() >= 1e-3 ? 3 : 6;
+    return rounded.movePointRight(shift).stripTrailingZeros().toPlainString()
+        + (shift == 0 ? "s" : shift == 3 ? "ms" : "us");
+  }
+
+  private static Duration unit(String suffix) {
+    return switch (suffix) {
+      case "ns" -> Duration.ofNanos(1);
+      case "us" -> ChronoUnit.MICROS.getDuration();
+      case "ms" -> Duration.ofMillis(1);
+      case "s" -> Duration.ofSeconds(1);
+      case "m" -> Duration.ofMinutes(1);
+      default -> Duration.ofHours(1);
+    };
+  }
+}
