@@ -1,0 +1,222 @@
+package io.thermocline.engine.attach;
+
+import io.thermocline.engine.block.BlockDevice;
+import io.thermocline.engine.fuse.FuseMount;
+import io.thermocline.engine.linux.Descriptor;
+import io.thermocline.engine.linux.SystemCalls;
+import io.thermocline.engine.loop.LoopDevice;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The kernel block devices of one process. It is thread-safe, and every call can be repeated.
+ *
+ * <p>This process answers the devices' requests. If it also reads, writes or opens one itself, it
+ * must do so on a {@link io.thermocline.engine.fuse.ClientThread}; a child process needs no care.
+ */
+public final class Attachments implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Attachments.class);
+  private static final Pattern NAME = Pattern.compile("[A-Za-z0-9_][A-Za-z0-9_.-]{0,254}");
+  private static final int CAP_SYS_ADMIN = 21;
+
+  /** Long enough for udev or blkid, which open every new or changed device for a moment. */
+  private static final Duration PATIENCE = Duration.ofSeconds(1);
+
+  private static final Duration RETRY_EVERY = Duration.ofMillis(100);
+
+  private final StateFolder state;
+  private final Map<String, Attachment> attached = new ConcurrentHashMap<>();
+
+  /** Calls for one name take turns; one that waits for a slow disk holds up few others. */
+  private final List<Object> turns = Stream.generate(Object::new).limit(256).toList();
+
+  private volatile boolean closed;
+
+  /**
+   * Takes the folder for this process alone, and clears the mounts and loop devices that a killed
+   * predecessor left. The folder has to outlive the process for that.
+   */
+  public Attachments(Path stateDir) throws IOException {
+    Optional<String> obstacle = whyUnavailable();
+    if (obstacle.isPresent()) {
+      throw new IOException("cannot make block devices: " + obstacle.get());
+    }
+    state = new StateFolder(stateDir);
+  }
+
+  /** Says what this process lacks to make block devices, if anything. */
+  public static Optional<String> whyUnavailable() {
+    try {
+      if (!mayMount()) {
+        return Optional.of("that needs root, and in a container a privileged one");
+      }
+      for (Path control : List.of(FuseMount.DEVICE, LoopDevice.CONTROL)) {
+        SystemCalls.close(SystemCalls.open(control, Descriptor.O_RDWR));
+      }
+      return Optional.empty();
+    } catch (IOException e) {
+      return Optional.of(e.getMessage() + "; the kernel modules fuse and loop are needed");
+    }
+  }
+
+  private static boolean mayMount() throws IOException {
+    List<String> status = Files.readAllLines(Path.of("/proc/self/status"));
+    return status.stream().anyMatch(line -> line.matches("Uid:\\s+\\d+\\s+0\\s.*"))
+        && status.stream()
+            .filter(line -> line.startsWith("CapEff:"))
+            .map(line -> Long.parseUnsignedLong(line.substring("CapEff:".length()).strip(), 16))
+            .anyMatch(capabilities -> (capabilities & (1L << CAP_SYS_ADMIN)) != 0);
+  }
+
+  /**
+   * Returns the device's /dev/loopN, making it if need be. The lease is always taken over: it is
+   * closed on detach, or at once if this call fails or the name has a lease already.
+   */
+  public Path attach(String name, BlockDevice device, AutoCloseable lease) throws IOException {
+    synchronized (turnOf(name)) {
+      try {
+        Attachment known = attached.get(name);
+        if (known == null) {
+          return attachAnew(name, device, lease);
+        }
+        if (!known.serves(device)) {
+          throw new IOException("another volume is attached as " + name + "; detach it first");
+        }
+        return known.bindWritable();
+      } finally {
+        Attachment holder = attached.get(name);
+        if (holder == null || !holder.holds(lease)) {
+          Attachment.endLease(name, lease);
+        }
+      }
+    }
+  }
+
+  private Path attachAnew(String name, BlockDevice device, AutoCloseable lease) throws IOException {
+    if (closed) {
+      throw new IOException("cannot attach " + name + " while shutting down");
+    }
+    if (!NAME.matcher(name).matches()) {
+      throw new IllegalArgumentException(
+          "cannot attach '" + name + "': a name has letters, digits, '_', '.' and '-'");
+    }
+    Attachment attachment = new Attachment(name, state.newFile(name), device, lease);
+    try {
+      Path path = attachment.bindWritable();
+      attached.put(name, attachment);
+      LOG.info("Attached {} as {}", name, path);
+      return path;
+    } catch (IOException | RuntimeException e) {
+      attachment.unmount();
+      throw e;
+    }
+  }
+
+  public Optional<Path> device(String name) {
+    return Optional.ofNullable(attached.get(name)).flatMap(Attachment::path);
+  }
+
+  /** A second device for an attached volume, on which the kernel refuses writes. */
+  public Path readOnlyDevice(String name) throws IOException {
+    synchronized (turnOf(name)) {
+      Attachment attachment = attached.get(name);
+      if (attachment == null) {
+        throw new IOException(name + " is not attached");
+      }
+      return attachment.bindReadOnly();
+    }
+  }
+
+  /**
+   * Removes the volume's devices, flushes it and closes its lease. A bind mount of a device's node
+   * does not hold the device open, so the caller has to remove those first.
+   *
+   * @throws DeviceBusyException if a device is mounted or open; nothing has changed then
+   */
+  public void detach(String name) throws IOException {
+    synchronized (turnOf(name)) {
+      Attachment attachment = attached.get(name);
+      if (attachment != null) {
+        release(name, attachment);
+        finish(name, attachment);
+      }
+    }
+  }
+
+  private static void release(String name, Attachment attachment) throws IOException {
+    long startNanos = System.nanoTime();
+    for (var busy = attachment.tryRelease(); busy.isPresent(); busy = attachment.tryRelease()) {
+      if (System.nanoTime() - startNanos > PATIENCE.toNanos()) {
+        String state =
+            busy.get().claimed()
+                ? "is mounted or held exclusively; unmount it first"
+                : "is open in a process or under another loop device; close it first";
+        throw new DeviceBusyException(name + " is in use: " + busy.get().path() + " " + state);
+      }
+      LockSupport.parkNanos(RETRY_EVERY.toNanos());
+    }
+  }
+
+  private void finish(String name, Attachment attachment) throws IOException {
+    attachment.unmount();
+    attached.remove(name);
+    attachment.flushAndEndLease();
+    LOG.info("Detached {}", name);
+  }
+
+  /**
+   * Detaches everything. A device still in use is cut off, after the kernel has written out what it
+   * had cached: its users get I/O errors from then on, and no acknowledged write is lost.
+   */
+  @Override
+  public synchronized void close() throws IOException {
+    closed = true;
+    IOException failure = null;
+    for (Object turn : turns) {
+      // Every turn is taken once, so that an attach under way is not missed.
+      synchronized (turn) {
+        for (Map.Entry<String, Attachment> entry : attached.entrySet()) {
+          try {
+            if (turnOf(entry.getKey()).equals(turn)) {
+              cutOff(entry.getKey(), entry.getValue());
+            }
+          } catch (IOException e) {
+            LOG.error("Could not detach {} cleanly: {}", entry.getKey(), e.getMessage());
+            failure = e;
+          }
+        }
+      }
+    }
+    state.close();
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  private void cutOff(String name, Attachment attachment) throws IOException {
+    try {
+      Optional<Attachment.Busy> busy = attachment.tryRelease();
+      if (busy.isPresent()) {
+        LOG.warn("Cutting off {}: {} is still in use, and will fail I/O", name, busy.get().path());
+        attachment.abandon();
+      }
+    } finally {
+      finish(name, attachment);
+    }
+  }
+
+  private Object turnOf(String name) {
+    return turns.get(Math.floorMod(name.hashCode(), turns.size()));
+  }
+}
