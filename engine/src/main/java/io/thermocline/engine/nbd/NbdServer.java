@@ -1,0 +1,125 @@
+package io.thermocline.engine.nbd;
+
+import io.thermocline.engine.block.BlockDevice;
+import io.thermocline.engine.block.ErrorLog;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Serves block devices over NBD on a Unix socket. Claiming the socket and serving are two steps, so
+ * that a caller learns that the path is taken before it touches any disk.
+ */
+public final class NbdServer implements AutoCloseable {
+  static final int MAX_CONNECTIONS = 64;
+
+  private static final int GOODBYE_SECONDS = 5;
+  private static final Duration ACCEPT_RETRY = Duration.ofMillis(100);
+
+  private final Listener listener;
+  private final ErrorLog errors = new ErrorLog("NBD");
+  private final Map<String, Export> exports = new TreeMap<>();
+  private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
+  private final Thread acceptor = Thread.ofPlatform().name("nbd").daemon().unstarted(this::accept);
+
+  // The limits on connections and on their requests bound these two pools.
+  private final ExecutorService readers = threads("nbd-connection-");
+  private final ExecutorService workers = threads("nbd-worker-");
+  private boolean closed;
+
+  private NbdServer(Listener listener) {
+    this.listener = listener;
+  }
+
+  /** Claims the socket, with mode 0600. Clients wait until {@link #serve} is called. */
+  public static NbdServer listen(Path socket) throws IOException {
+    return new NbdServer(new Listener(socket));
+  }
+
+  /** Starts serving the devices under their names, and returns. Call it once. */
+  public synchronized void serve(Map<String, ? extends BlockDevice> devices) {
+    devices.forEach(
+        (name, device) -> exports.put(name, new Export(name, device, new ErrorLog(name))));
+    acceptor.start();
+  }
+
+  private void accept() {
+    while (true) {
+      try {
+        admit(listener.accept());
+      } catch (ClosedChannelException e) {
+        return;
+      } catch (IOException e) {
+        errors.record("accepting a client", e);
+        LockSupport.parkNanos(ACCEPT_RETRY.toNanos());
+      }
+    }
+  }
+
+  private void admit(SocketChannel channel) throws IOException {
+    if (connections.size() >= MAX_CONNECTIONS) {
+      channel.close();
+      errors.record("a connection", new IOException(MAX_CONNECTIONS + " clients is the limit"));
+      return;
+    }
+    Connection connection = new Connection(channel, workers, errors);
+    connections.add(connection);
+    readers.execute(
+        () -> {
+          try {
+            connection.serve(exports);
+          } finally {
+            connections.remove(connection);
+          }
+        });
+  }
+
+  /** Finishes the requests in flight and removes the socket. Flushing is left to the caller. */
+  @Override
+  public synchronized void close() throws IOException {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    try {
+      listener.close();
+    } finally {
+      endConnections();
+      errors.logTotals();
+      exports.values().forEach(export -> export.errors().logTotals());
+    }
+  }
+
+  private void endConnections() throws InterruptedIOException {
+    try {
+      acceptor.join();
+      connections.forEach(Connection::stopReading);
+      readers.shutdown();
+      if (!readers.awaitTermination(GOODBYE_SECONDS, TimeUnit.SECONDS)) {
+        // A client that does not take its replies must not keep us here.
+        connections.forEach(Connection::drop);
+      }
+    } catch (InterruptedException e) {
+      connections.forEach(Connection::drop);
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted while NBD clients were leaving");
+    }
+    readers.close();
+    workers.close();
+  }
+
+  private static ExecutorService threads(String name) {
+    return Executors.newCachedThreadPool(Thread.ofPlatform().name(name, 1).daemon().factory());
+  }
+}
