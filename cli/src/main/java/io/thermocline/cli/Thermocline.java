@@ -28,7 +28,7 @@ public final class Thermocline {
   private Thermocline() {}
 
   public static void main(String[] args) {
-    System.exit(commandLine().execute(args));
+    StopSignal.runAndExit(() -> commandLine().execute(args));
   }
 
   /** The whole command, ready to execute. */
