@@ -14,9 +14,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The folder with one owner's mounts, as {@code mounts/NAME}, and the lock that makes it the owner.
+ * The folder with one owner's mounts, as {@code mounts/NAME}. The owner has the lock on {@code
+ * mounts} itself, which unlike a lock file cannot be deleted while a mount is there.
  *
- * <p>The file in each mount is named after the lock's device and inode. Those are unique on the
+ * <p>The file in each mount is named after that folder's device and inode. Those are unique on the
  * machine and the same in every container, and a copy of the folder gets others. So whoever holds
  * the lock knows that a loop device on a file of that name is a dead predecessor's.
  */
@@ -33,11 +34,13 @@ final class StateFolder implements AutoCloseable {
     Files.createDirectories(
         mounts, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
     lock =
-        LockFile.tryLock(folder.resolve("lock"))
+        LockFile.tryLock(mounts)
             .orElseThrow(
                 () ->
                     new IOException(
-                        "another process is using " + folder + "; stop it or choose another folder"));
+                        "another process is using "
+                            + folder
+                            + "; stop it or choose another folder"));
     filePrefix = "thermocline-" + lock.identity() + "-";
     try {
       clearLeftovers();

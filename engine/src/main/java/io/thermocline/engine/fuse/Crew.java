@@ -12,7 +12,8 @@ import java.util.concurrent.atomic.AtomicInteger;
  * <p>The worker that takes a request and leaves nobody listening calls a spare, or has a new one
  * started, before it goes to the disk. So a request never waits for a slow one, up to the limit. A
  * wait in the kernel has no timeout, so only a few may listen; the others turn spare when they are
- * done, and leave if nobody calls them. Under a steady load this costs two atomic updates a request.
+ * done, and leave if nobody calls them. Under a steady load this costs two atomic updates a
+ * request.
  */
 final class Crew {
   static final int MAX_LISTENING = 4;

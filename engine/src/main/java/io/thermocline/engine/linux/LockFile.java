@@ -6,7 +6,6 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.Map;
 import java.util.Optional;
 
 /** A lock that one holder on the machine has at a time, and that ends with the holder's process. */
@@ -21,7 +20,7 @@ public final class LockFile implements AutoCloseable {
     this.identity = identity;
   }
 
-  /** Takes the lock, making its file if need be. Empty if another holder has it or just had it. */
+  /** Locks a folder, or a file that is made if need be. Empty if another holder has the lock. */
   public static Optional<LockFile> tryLock(Path path) throws IOException {
     try {
       Files.createFile(
@@ -30,7 +29,7 @@ public final class LockFile implements AutoCloseable {
       // It is an earlier or a current holder's; the lock tells which.
     }
     String identity = identityOf(path);
-    Descriptor file = Descriptor.open(path, Descriptor.O_RDWR);
+    Descriptor file = Descriptor.open(path, Descriptor.O_RDONLY);
     try {
       file.lock();
       // A holder that deleted the file meanwhile would leave us with a lock that nobody sees.
@@ -54,8 +53,7 @@ public final class LockFile implements AutoCloseable {
   }
 
   private static String identityOf(Path path) throws IOException {
-    Map<String, Object> status = Files.readAttributes(path, "unix:dev,ino");
-    return "%x-%x".formatted(status.get("dev"), status.get("ino"));
+    return Files.getAttribute(path, "unix:dev") + "-" + Files.getAttribute(path, "unix:ino");
   }
 
   public void deleteAndClose() throws IOException {

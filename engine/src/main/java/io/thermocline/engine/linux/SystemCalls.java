@@ -92,8 +92,9 @@ public final class SystemCalls {
   }
 
   /**
-   * Tells the kernel that writeback depends on the calling thread, so that it never makes the thread
-   * wait for writeback. That takes Linux 5.6 and CAP_SYS_RESOURCE; without them nothing happens.
+   * Tells the kernel that writeback depends on the calling thread, so that it never makes the
+   * thread wait for writeback. That takes Linux 5.6 and CAP_SYS_RESOURCE; without them nothing
+   * happens.
    */
   public static void tryToBecomeIoFlusher() {
     invoke(_ -> (int) PRCTL.invokeExact(PR_SET_IO_FLUSHER, 1L, 0L, 0L, 0L));

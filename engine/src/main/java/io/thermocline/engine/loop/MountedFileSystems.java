@@ -36,6 +36,7 @@ final class MountedFileSystems {
     return OCTAL_ESCAPE
         .matcher(field)
         .replaceAll(
-            code -> Matcher.quoteReplacement(Character.toString(Integer.parseInt(code.group(1), 8))));
+            code ->
+                Matcher.quoteReplacement(Character.toString(Integer.parseInt(code.group(1), 8))));
   }
 }

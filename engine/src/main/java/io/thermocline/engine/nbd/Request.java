@@ -53,7 +53,11 @@ record Request(int flags, Command command, long cookie, long offsetBytes, long l
           default -> Command.UNKNOWN;
         };
     return new Request(
-        flags, command, header.getLong(), header.getLong(), Integer.toUnsignedLong(header.getInt()));
+        flags,
+        command,
+        header.getLong(),
+        header.getLong(),
+        Integer.toUnsignedLong(header.getInt()));
   }
 
   boolean has(int flag) {

@@ -152,9 +152,7 @@ class DetachTest extends AttachedDevice {
         .isInstanceOf(IOException.class)
         .hasMessageContaining("another process");
 
-    Path copy = Files.createDirectory(folder.resolve("copy"));
-    Files.copy(folder.resolve("state/lock"), copy.resolve("lock"));
-    new Attachments(copy).close();
+    new Attachments(folder.resolve("another state")).close();
 
     assertUnchanged(loop);
   }

@@ -49,7 +49,8 @@ class KernelDeviceTest extends AttachedDevice {
   void aMebibyteIsOneRequest() throws Exception {
     // Straight to the file, since the block layer's own limits differ from kernel to kernel.
     Shell.run(
-        "dd if=/dev/zero of=$1 bs=1M count=1 oflag=direct conv=notrunc", sysfs(loop, "loop/backing_file"));
+        "dd if=/dev/zero of=$1 bs=1M count=1 oflag=direct conv=notrunc",
+        sysfs(loop, "loop/backing_file"));
     assertThat(device.changes()).containsExactly(new Call(WRITE, 0, MIB, true));
   }
 

@@ -43,7 +43,9 @@ class KilledOwnerTest extends AttachedDevice {
   private Path runAndKill(Path state, String launcher) throws Exception {
     Process owner =
         Shell.start(
-            "exec " + launcher + " $1/bin/java --enable-native-access=ALL-UNNAMED -cp $2 \"$3\" $4"
+            "exec "
+                + launcher
+                + " $1/bin/java --enable-native-access=ALL-UNNAMED -cp $2 \"$3\" $4"
                 + " 2>/dev/null",
             System.getProperty("java.home"),
             System.getProperty("java.class.path"),

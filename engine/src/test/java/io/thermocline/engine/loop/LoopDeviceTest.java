@@ -7,12 +7,12 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.thermocline.engine.attach.Attachments;
 import io.thermocline.engine.block.Shell;
+import io.thermocline.engine.block.WatchedDevice;
+import io.thermocline.engine.fuse.ClientThread;
 import io.thermocline.engine.fuse.FuseMount;
 import io.thermocline.engine.fuse.FuseServer;
-import io.thermocline.engine.block.WatchedDevice;
 import java.nio.file.Path;
 import java.util.UUID;
-import io.thermocline.engine.fuse.ClientThread;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;

@@ -46,7 +46,9 @@ class ListenerTest {
   @Test
   void aFileInTheWayIsKept() throws IOException {
     Path file = Files.writeString(folder.resolve("notes"), "precious");
-    assertThatIOException().isThrownBy(() -> new Listener(file)).withMessageContaining("not a socket");
+    assertThatIOException()
+        .isThrownBy(() -> new Listener(file))
+        .withMessageContaining("not a socket");
     assertThat(file).hasContent("precious");
   }
 

@@ -99,8 +99,7 @@ class RealClientsTest {
   @Test
   void fioVerifiesParallelWritesOfMixedSizes() throws Exception {
     Shell.assumeInstalled("fio");
-    assumeTrue(
-        Shell.attempt("fio --enghelp=nbd").exitCode() == 0, "this fio has no nbd engine");
+    assumeTrue(Shell.attempt("fio --enghelp=nbd").exitCode() == 0, "this fio has no nbd engine");
     Shell.run(
         "fio --name=verify --ioengine=nbd --uri=\"$1\" --iodepth=32 --rw=randwrite --size=16M"
             + " --bsrange=512-128k --verify=crc32c --verify_state_save=0 --randseed=1",
