@@ -1,0 +1,22 @@
+package io.thermocline.placement.tiering;
+
+import io.thermocline.placement.heat.Heat;
+
+/** Orders extents where no strategy does: among those that won no place, and for a plain move. */
+public final class Warmth {
+  private Warmth() {}
+
+  /**
+   * A number, never negative, that is higher for a hotter extent. Recent requests count first, then
+   * those of the last long period, then the time of the last one.
+   */
+  public static long of(Heat heat) {
+    long recent = (long) heat.lastShortRequests() + heat.runningShortRequests();
+    return rounded(recent) << 47 | rounded(heat.lastLongRequests()) << 32 | heat.lastAccessSeconds();
+  }
+
+  /** Fifteen bits that keep the order of counts, exactly up to 256 and within 1% beyond. */
+  private static long rounded(long count) {
+    return Float.floatToIntBits((float) count) >>> 16;
+  }
+}
