@@ -1,0 +1,78 @@
+package io.thermocline.cli.trace;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** The cells of one line of a table. */
+final class Cells {
+  /** What separates cells, in the order in which each is tried. A blank means a run of blanks. */
+  static final String SEPARATORS = ",;\t| ";
+
+  private static final Pattern ZERO_FRACTION = Pattern.compile("\\d+[.,]0{1,2}");
+  private static final Pattern GROUPED =
+      Pattern.compile("[1-9]\\d{0,2}([.,' \u00A0\u202F\u2019])\\d{3}(\\1\\d{3})*");
+  private static final Pattern EXPONENT = Pattern.compile("\\d[.,]?\\d*[eE]\\+?\\d+");
+
+  private Cells() {}
+
+  /** Splits a line, and takes the quotes and blanks off each cell. */
+  static List<String> split(String line, char separator) {
+    List<String> cells = new ArrayList<>();
+    boolean quoted = false;
+    int start = 0;
+    for (int i = 0; i <= line.length(); i++) {
+      if (i == line.length() || (line.charAt(i) == separator && !quoted)) {
+        if (separator != ' ' || i > start) {
+          cells.add(bare(line, start, i));
+        }
+        start = i + 1;
+      } else if (line.charAt(i) == '"') {
+        quoted = !quoted;
+      }
+    }
+    return cells;
+  }
+
+  /**
+   * Reads a count. It has no fraction, so {@code 4,096} and {@code 4.096} can mean only 4096.
+   *
+   * @param column names the cell in a message
+   */
+  static long wholeNumber(String cell, String column) {
+    try {
+      long number = Long.parseLong(cell);
+      if (number >= 0) {
+        return number;
+      }
+    } catch (NumberFormatException e) {
+      if (ZERO_FRACTION.matcher(cell).matches()) {
+        return wholeNumber(cell.replaceFirst("[.,]0+", ""), column);
+      }
+      if (GROUPED.matcher(cell).matches()) {
+        return wholeNumber(cell.replaceAll("\\D", ""), column);
+      }
+    }
+    throw new IllegalArgumentException(
+        EXPONENT.matcher(cell).matches()
+            ? "%s is \"%s\": a spreadsheet has rounded it; use the original file, or save the column with all its digits"
+                .formatted(column, cell)
+            : "%s is \"%s\", but must be a whole number from 0 to 2^63 - 1".formatted(column, cell));
+  }
+
+  private static String bare(String line, int from, int to) {
+    int start = from;
+    int end = to;
+    while (start < end && isWrapping(line.charAt(start))) {
+      start++;
+    }
+    while (end > start && isWrapping(line.charAt(end - 1))) {
+      end--;
+    }
+    return line.substring(start, end);
+  }
+
+  private static boolean isWrapping(char c) {
+    return c <= ' ' || c == '"' || c == '\'' || (c > '~' && Character.isSpaceChar(c));
+  }
+}
