@@ -20,6 +20,10 @@ spec:
       name: "Ready"
       priority: 0
       type: "string"
+    - jsonPath: ".status.capacity"
+      name: "Capacity"
+      priority: 0
+      type: "string"
     - jsonPath: ".status.address"
       name: "Address"
       priority: 0
@@ -44,6 +48,13 @@ spec:
               address:
                 description: "Where the agent serves gRPC, as host:port."
                 type: "string"
+              capacity:
+                description: "capacityBytes, rounded for people."
+                type: "string"
+              capacityBytes:
+                description: "The space for volumes' data on the node's open pools,\
+                  \ in bytes."
+                type: "integer"
               conditions:
                 description: "Aspects of the current state, each with its cause."
                 items:

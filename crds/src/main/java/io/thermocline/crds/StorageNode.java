@@ -17,6 +17,7 @@ import io.fabric8.kubernetes.model.annotation.Version;
 @AdditionalPrinterColumn(
     name = "Ready",
     jsonPath = ".status.conditions[?(@.type==\"Ready\")].status")
+@AdditionalPrinterColumn(name = "Capacity", jsonPath = ".status.capacity")
 @AdditionalPrinterColumn(name = "Address", jsonPath = ".status.address")
 public final class StorageNode extends CustomResource<StorageNodeSpec, StorageNodeStatus> {
   private static final long serialVersionUID = 1;

@@ -3,6 +3,7 @@ package io.thermocline.crds;
 import com.fasterxml.jackson.annotation.JsonClassDescription;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.thermocline.crds.status.ResourceStatus;
+import io.thermocline.crds.units.Quantities;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -12,12 +13,24 @@ public final class StorageNodeStatus extends ResourceStatus {
   @JsonPropertyDescription("Where the agent serves gRPC, as host:port.")
   public @Nullable String address;
 
+  @JsonPropertyDescription("The space for volumes' data on the node's open pools, in bytes.")
+  public long capacityBytes;
+
+  @JsonPropertyDescription("capacityBytes, rounded for people.")
+  public @Nullable String capacity;
+
   @JsonPropertyDescription("Disks that nothing uses, which could become pools.")
   public List<Disk> unusedDisks = new ArrayList<>();
 
   @JsonPropertyDescription(
       "Volumes on this node's pools that have no TieredVolume. Their data is kept.")
   public List<OrphanedVolume> orphanedVolumes = new ArrayList<>();
+
+  /** Sets the capacity in both of its forms. */
+  public void recordCapacity(long bytes) {
+    capacityBytes = bytes;
+    capacity = Quantities.format(bytes);
+  }
 
   /** Data that no TieredVolume accounts for. */
   public record OrphanedVolume(
