@@ -1,0 +1,34 @@
+package io.thermocline.engine.pool;
+
+import java.nio.ByteBuffer;
+import java.util.UUID;
+import java.util.zip.CRC32C;
+
+/**
+ * The checksum that leads each piece of a pool's metadata: the CRC-32C of the bytes that follow it,
+ * mixed with the pool's id and the piece's position. So what an earlier pool left on the disk, or a
+ * write that went astray, does not pass for the real thing.
+ */
+record Checksums(int salt) {
+  /** For the superblock, which has to be read before the pool's id is known. */
+  static final Checksums PLAIN = new Checksums(0);
+
+  static Checksums of(UUID poolId) {
+    return new Checksums((int) poolId.getLeastSignificantBits());
+  }
+
+  /** Sets the first four of the {@code length} bytes at {@code start}. */
+  void seal(ByteBuffer buffer, int start, int length, int position) {
+    buffer.putInt(start, compute(buffer, start, length, position));
+  }
+
+  boolean intact(ByteBuffer buffer, int start, int length, int position) {
+    return buffer.getInt(start) == compute(buffer, start, length, position);
+  }
+
+  private int compute(ByteBuffer buffer, int start, int length, int position) {
+    CRC32C crc = new CRC32C();
+    crc.update(buffer.slice(start + Integer.BYTES, length - Integer.BYTES));
+    return (int) crc.getValue() ^ salt ^ position;
+  }
+}

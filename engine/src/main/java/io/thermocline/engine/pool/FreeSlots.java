@@ -1,0 +1,79 @@
+package io.thermocline.engine.pool;
+
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.List;
+
+/**
+ * Which slots can be given out.
+ *
+ * <p>A slot whose record was cleared stays in quarantine until a flush has made that durable. If it
+ * were reused sooner, a power loss could bring the old record back over another volume's data.
+ */
+final class FreeSlots {
+  static final int NONE = -1;
+
+  private final int slotCount;
+  private final BitSet taken = new BitSet();
+  private BitSet cleared = new BitSet();
+  private int used;
+  private int quarantined;
+  private int lowestFree;
+  private boolean retired;
+
+  FreeSlots(int slotCount, List<StoredExtent> stored) {
+    this.slotCount = slotCount;
+    stored.forEach(extent -> taken.set(extent.slot()));
+    used = stored.size();
+  }
+
+  synchronized int used() {
+    return used;
+  }
+
+  /** Whether {@link #take} would succeed, now or after a flush. */
+  synchronized boolean anyLeft() {
+    return !retired && used < slotCount;
+  }
+
+  synchronized int take() {
+    if (retired || used + quarantined == slotCount) {
+      return NONE;
+    }
+    lowestFree = taken.nextClearBit(lowestFree);
+    taken.set(lowestFree);
+    used++;
+    return lowestFree;
+  }
+
+  synchronized void quarantine(Collection<Integer> slots) {
+    slots.forEach(cleared::set);
+    used -= slots.size();
+    quarantined += slots.size();
+  }
+
+  /** Hands over the slots that a flush which starts now will make safe to reuse. */
+  synchronized BitSet drainCleared() {
+    BitSet drained = cleared;
+    cleared = new BitSet();
+    return drained;
+  }
+
+  synchronized void release(BitSet slots) {
+    if (!slots.isEmpty()) {
+      taken.andNot(slots);
+      quarantined -= slots.cardinality();
+      lowestFree = Math.min(lowestFree, slots.nextSetBit(0));
+    }
+  }
+
+  /** Stops giving out slots, provided that none is in use. */
+  synchronized boolean retireIfEmpty() {
+    retired = used == 0;
+    return retired;
+  }
+
+  synchronized void reinstate() {
+    retired = false;
+  }
+}

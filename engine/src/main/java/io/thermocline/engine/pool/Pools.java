@@ -1,0 +1,148 @@
+package io.thermocline.engine.pool;
+
+import io.thermocline.engine.disk.DirectDisk;
+import io.thermocline.engine.disk.Disk;
+import io.thermocline.engine.pool.PoolRefusedException.Reason;
+import io.thermocline.engine.pool.Superblock.State;
+import io.thermocline.engine.stats.PoolStats;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Decides what a disk is, and then formats it, recovers it or refuses it. */
+public final class Pools {
+  private Pools() {}
+
+  /** The id of the pool on a disk, if it holds one. This only reads. */
+  public static Optional<UUID> idOn(Path path) throws IOException {
+    if (!Files.exists(path)) {
+      return Optional.empty();
+    }
+    try (Disk disk = DirectDisk.openReadOnly(path)) {
+      return poolOn(disk).map(Superblock::poolId);
+    }
+  }
+
+  public static OpenedPool open(PoolConfig config) throws IOException {
+    return open(config.name(), PoolDisks.open(config), config.wipe(), config.expectedId());
+  }
+
+  /** Opens the pool on a disk, which is closed if that fails. See {@link PoolConfig}. */
+  public static OpenedPool open(String name, Disk disk, boolean wipe, @Nullable UUID expectedId)
+      throws IOException {
+    try {
+      FailStopDisk guarded = new FailStopDisk(disk);
+      Optional<Superblock> found = poolOn(disk);
+      if (expectedId != null && !found.map(Superblock::poolId).equals(Optional.of(expectedId))) {
+        throw otherPool(disk, expectedId, found);
+      }
+      return recover(name, guarded, found.isPresent() ? found.get() : format(guarded, wipe));
+    } catch (IOException | RuntimeException e) {
+      disk.close();
+      throw e;
+    }
+  }
+
+  private static Optional<Superblock> poolOn(Disk disk) throws IOException {
+    // A file system made over a pool can leave one of its superblocks standing.
+    if (Signatures.known(disk).isPresent()) {
+      return Optional.empty();
+    }
+    return Superblock.read(disk).filter(found -> found.state() != State.FORMATTING);
+  }
+
+  private static Superblock format(FailStopDisk disk, boolean wipe) throws IOException {
+    Optional<String> foreign = foreignData(disk);
+    if (foreign.isPresent() && !wipe) {
+      throw new PoolRefusedException(
+          Reason.FOREIGN_DATA,
+          "%s holds %s; name another disk, or set wipe to destroy what is on this one"
+              .formatted(disk.location(), foreign.get()));
+    }
+    checkSize(disk.location(), disk.sizeBytes());
+    if (foreign.isPresent()) {
+      Signatures.erase(disk);
+    }
+    Geometry geometry = Geometry.fitting(disk.sizeBytes());
+    UUID id = UUID.randomUUID();
+    // 1. Claim the disk. Otherwise a crash in step 2 would leave what looks like foreign data.
+    Superblock claimed =
+        new Superblock(id, geometry, State.FORMATTING, 0, 0).advance(disk, State.FORMATTING);
+    // 2. The tables, and the catalog, which syncs both.
+    new TableScan(disk, geometry, Checksums.of(id)).format();
+    new CatalogStore(disk, geometry, Checksums.of(id)).store(ByteBuffer.allocate(0));
+    // 3. Before step 2, a crash would leave what looks like a damaged pool.
+    return claimed.advance(disk, State.CLOSED);
+  }
+
+  private static Optional<String> foreignData(Disk disk) throws IOException {
+    Optional<String> known = Signatures.known(disk);
+    if (known.isPresent()) {
+      return known;
+    }
+    boolean halfFormatted = Superblock.read(disk).isPresent();
+    return halfFormatted || Signatures.blank(disk)
+        ? Optional.empty()
+        : Optional.of("data of an unknown kind");
+  }
+
+  private static OpenedPool recover(String name, FailStopDisk disk, Superblock found)
+      throws IOException {
+    Geometry geometry = found.geometry();
+    if (disk.sizeBytes() < geometry.endBytes()) {
+      throw new PoolRefusedException(
+          Reason.DAMAGED,
+          "%s has %d bytes, but the pool on it needs %d; restore the disk's size"
+              .formatted(disk.location(), disk.sizeBytes(), geometry.endBytes()));
+    }
+    Checksums checksums = Checksums.of(found.poolId());
+    // 1. What a killed predecessor left in the disk's cache becomes durable before we build on it.
+    disk.sync();
+    CatalogStore catalog = new CatalogStore(disk, geometry, checksums);
+    ByteBuffer content = catalog.recover();
+    // 2. Keep or drop the chunks that it had not synced.
+    List<StoredExtent> extents =
+        new TableScan(disk, geometry, checksums).recover(found.powerCycle() == disk.powerCycle());
+    disk.sync();
+    // 3. Before step 2, a crash would have the next start trust chunks from before a power loss.
+    Superblock open = found.advance(disk, State.OPEN);
+
+    HeatStore heat = new HeatStore(disk, geometry, checksums);
+    Slots slots = new Slots(disk, geometry, checksums, extents);
+    PoolStats stats = new PoolStats(SpeedProbe.serviceNanos(disk, geometry, extents));
+    Pool pool = new Pool(name, disk, open, slots, catalog, heat, stats);
+    return new OpenedPool(pool, content, extents, heat.load());
+  }
+
+  static void checkSize(String location, long sizeBytes) throws PoolRefusedException {
+    if (sizeBytes < Geometry.smallestDiskBytes()) {
+      throw new PoolRefusedException(
+          Reason.TOO_SMALL,
+          "%s has %d bytes; a pool needs at least %d MiB"
+              .formatted(location, sizeBytes, Geometry.smallestDiskBytes() >> 20));
+    }
+  }
+
+  static PoolRefusedException damaged(Disk disk, String part) {
+    return new PoolRefusedException(
+        Reason.DAMAGED,
+        ("%s is a pool, but both copies of %s are damaged or unreadable; check the disk and its"
+                + " cables, or restore it from an image")
+            .formatted(disk.location(), part));
+  }
+
+  private static PoolRefusedException otherPool(
+      Disk disk, UUID expectedId, Optional<Superblock> found) throws IOException {
+    String content =
+        found.isPresent() ? "pool " + found.get().poolId() : foreignData(disk).orElse("nothing");
+    return new PoolRefusedException(
+        Reason.OTHER_POOL,
+        "%s holds %s, not pool %s; attach the disk that holds that pool"
+            .formatted(disk.location(), content, expectedId));
+  }
+}

@@ -1,0 +1,70 @@
+package io.thermocline.engine.pool;
+
+import java.nio.ByteBuffer;
+
+/**
+ * What one slot holds.
+ *
+ * <pre>
+ * 0     4       8       16        24        32       40         48       52         64
+ * | crc | state | layer | version | written | synced | reserved | extent | reserved |
+ * </pre>
+ *
+ * @param layer whose data this is; zero in a free slot
+ * @param version of two records for one extent, the higher counts
+ * @param written one bit for each chunk that holds data; the others read as zeros
+ * @param synced those of the written chunks that are known to have reached the medium
+ */
+public record SlotRecord(long layer, int extentIndex, long version, long written, long synced) {
+  static final int BYTES = 64;
+  static final SlotRecord FREE = new SlotRecord(0, 0, 0, 0, 0);
+
+  private static final int STATE = 4;
+  private static final int LAYER = 8;
+  private static final int VERSION = 16;
+  private static final int WRITTEN = 24;
+  private static final int SYNCED = 32;
+  private static final int EXTENT = 48;
+
+  /** Neither is zero, so that a table which was zeroed shows as damage and not as free space. */
+  private static final int STATE_FREE = 1;
+
+  private static final int STATE_USED = 2;
+
+  boolean free() {
+    return layer == 0;
+  }
+
+  SlotRecord withChunks(long newWritten, long newSynced) {
+    return new SlotRecord(layer, extentIndex, version, newWritten, newSynced & newWritten);
+  }
+
+  static boolean intact(ByteBuffer table, int at, int slot, Checksums checksums) {
+    int state = table.getLong(at + LAYER) == 0 ? STATE_FREE : STATE_USED;
+    return table.getInt(at + STATE) == state
+        && table.getInt(at + EXTENT) >= 0
+        && checksums.intact(table, at, BYTES, slot);
+  }
+
+  static SlotRecord decode(ByteBuffer table, int at) {
+    return new SlotRecord(
+        table.getLong(at + LAYER),
+        table.getInt(at + EXTENT),
+        table.getLong(at + VERSION),
+        table.getLong(at + WRITTEN),
+        table.getLong(at + SYNCED));
+  }
+
+  void encode(ByteBuffer table, int at, int slot, Checksums checksums) {
+    for (int word = 0; word < BYTES; word += Long.BYTES) {
+      table.putLong(at + word, 0);
+    }
+    table.putInt(at + STATE, free() ? STATE_FREE : STATE_USED);
+    table.putLong(at + LAYER, layer);
+    table.putLong(at + VERSION, version);
+    table.putLong(at + WRITTEN, written);
+    table.putLong(at + SYNCED, synced);
+    table.putInt(at + EXTENT, extentIndex);
+    checksums.seal(table, at, BYTES, slot);
+  }
+}

@@ -1,0 +1,184 @@
+package io.thermocline.engine.pool;
+
+import io.thermocline.engine.disk.AnyAlignmentDisk;
+import io.thermocline.engine.disk.Disk;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.List;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * A pool's slots: their data, their records, and when both become durable.
+ *
+ * <p>The first write to a chunk is recorded before it is acknowledged, so it outlives the process.
+ * No sync lies between the data and that record, so a power loss could keep the record and lose the
+ * data, laying open whatever the slot held before. A chunk is therefore only <em>written</em> at
+ * first, and becomes <em>synced</em> in a flush. After a power loss only synced chunks count.
+ *
+ * <p>Flushes are numbered. Whoever has changed something takes a {@link #ticket}, and {@link
+ * #flush(long)} returns at once if another caller's flush has covered it.
+ */
+public final class Slots {
+  /** What {@link #allocate} returns when the pool is full. */
+  public static final int NONE = FreeSlots.NONE;
+
+  private final FailStopDisk disk;
+  private final Disk data;
+  private final long firstSlotOffset;
+  private final SlotTable table;
+  private final FreeSlots free;
+
+  private final Object flushLock = new Object();
+  private final AtomicLong flushesStarted = new AtomicLong();
+  private volatile long flushesCompleted;
+
+  private final Object unsyncedLock = new Object();
+  private TreeMap<Integer, SlotRecord> unsynced = new TreeMap<>();
+
+  Slots(FailStopDisk disk, Geometry geometry, Checksums checksums, List<StoredExtent> stored) {
+    this.disk = disk;
+    data = new AnyAlignmentDisk(disk);
+    firstSlotOffset = geometry.slotOffset(0);
+    table = new SlotTable(disk, geometry, checksums);
+    free = new FreeSlots(geometry.slotCount(), stored);
+  }
+
+  /** Reserves a slot, or returns {@link #NONE}. Nothing on the disk says so until it is recorded. */
+  public int allocate() throws IOException {
+    int slot = free.take();
+    while (slot == NONE && free.anyLeft()) {
+      flush();
+      slot = free.take();
+    }
+    return slot;
+  }
+
+  public void read(int slot, int offsetBytes, MemorySegment buffer, long bufferOffset, int length)
+      throws IOException {
+    data.read(position(slot, offsetBytes), buffer, bufferOffset, length);
+  }
+
+  /** Writes data. One that {@link #splitsBlocks} must not overlap in time with another here. */
+  public void write(int slot, int offsetBytes, MemorySegment buffer, long bufferOffset, int length)
+      throws IOException {
+    data.write(position(slot, offsetBytes), buffer, bufferOffset, length);
+  }
+
+  /** Whether a write of this range has to read and rewrite bytes beside it. */
+  public boolean splitsBlocks(int offsetBytes, int lengthBytes) {
+    return (offsetBytes | lengthBytes) % disk.blockBytes() != 0;
+  }
+
+  /** Records that the chunks in {@code added.written()} now hold data, beside any that did. */
+  public void recordWritten(int slot, SlotRecord added) throws IOException {
+    // The flush that makes these chunks count also brings the table's second copy up to date.
+    table.change(
+        slot,
+        1,
+        (_, before) -> added.withChunks(before.written() | added.written(), before.synced()));
+    synchronized (unsyncedLock) {
+      unsynced.merge(
+          slot,
+          added,
+          (earlier, later) ->
+              earlier.version() == later.version()
+                  ? later.withChunks(earlier.written() | later.written(), 0)
+                  : later);
+    }
+  }
+
+  /** Records that these chunks hold no data. */
+  public void recordErased(int slot, long chunks) throws IOException {
+    table.change(
+        slot,
+        Geometry.COPIES,
+        (_, before) -> before.withChunks(before.written() & ~chunks, before.synced()));
+  }
+
+  /** Replaces a slot's record. Its synced chunks must have been flushed. */
+  public void record(int slot, SlotRecord record) throws IOException {
+    table.change(slot, Geometry.COPIES, (_, _) -> record);
+  }
+
+  /** Clears the slots' records. They are given out again after the next flush. */
+  public void free(Collection<Integer> slots) throws IOException {
+    table.change(new TreeSet<>(slots), (_, _) -> SlotRecord.FREE);
+    free.quarantine(slots);
+  }
+
+  /** Gives back a slot that was allocated and never recorded. */
+  public void abandon(int slot) {
+    free.quarantine(List.of(slot));
+  }
+
+  /** Names the flush that will cover every change that is complete now. */
+  public long ticket() {
+    return flushesStarted.get() + 1;
+  }
+
+  /** Makes every change that is complete now durable. */
+  public void flush() throws IOException {
+    flush(ticket());
+  }
+
+  /** Makes durable what was complete when the ticket was taken. */
+  public void flush(long ticket) throws IOException {
+    if (flushesCompleted >= ticket) {
+      return;
+    }
+    synchronized (flushLock) {
+      if (flushesCompleted >= ticket) {
+        return;
+      }
+      // 1. Count first, collect second. The other way round, a change could slip in between with a
+      //    ticket for this flush, and be left out of it.
+      long number = flushesStarted.incrementAndGet();
+      TreeMap<Integer, SlotRecord> chunks = drainUnsynced();
+      BitSet cleared = free.drainCleared();
+      // 2. The data, and the cleared records.
+      disk.sync();
+      if (!chunks.isEmpty()) {
+        // 3. Before step 2, this could vouch for data that a power loss then takes.
+        table.change(chunks.navigableKeySet(), (slot, before) -> synced(before, chunks, slot));
+        // 4. Without this, a power loss could leave the chunks unsynced, and they would be dropped.
+        disk.sync();
+      }
+      free.release(cleared);
+      flushesCompleted = number;
+    }
+  }
+
+  /** Whether a power loss now would drop a chunk that has been written. */
+  public boolean hasUnsyncedChunks() {
+    synchronized (unsyncedLock) {
+      return !unsynced.isEmpty();
+    }
+  }
+
+  FreeSlots freeSlots() {
+    return free;
+  }
+
+  private TreeMap<Integer, SlotRecord> drainUnsynced() {
+    synchronized (unsyncedLock) {
+      TreeMap<Integer, SlotRecord> drained = unsynced;
+      unsynced = new TreeMap<>();
+      return drained;
+    }
+  }
+
+  private static SlotRecord synced(SlotRecord now, TreeMap<Integer, SlotRecord> flushed, int slot) {
+    SlotRecord then = flushed.get(slot);
+    return then != null && then.version() == now.version()
+        ? now.withChunks(now.written(), now.synced() | then.written())
+        : now;
+  }
+
+  private long position(int slot, int offsetBytes) {
+    return firstSlotOffset + (long) slot * Pool.SLOT_BYTES + offsetBytes;
+  }
+}

@@ -1,0 +1,139 @@
+package io.thermocline.engine.pool;
+
+import io.thermocline.engine.disk.Buffers;
+import io.thermocline.engine.disk.Disk;
+import io.thermocline.engine.pool.PoolRefusedException.Reason;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says that a disk is a pool, which one, and how it was left. One sector, stored twice.
+ *
+ * <pre>
+ * 0       12    16        20      24         32        48         56            64      68
+ * | magic | crc | version | state | features | pool id | sequence | power cycle | slots | catalog |
+ * </pre>
+ *
+ * @param sequence rises with each write; the higher copy counts
+ * @param powerCycle the disk's {@link Disk#powerCycle} when this was written
+ */
+record Superblock(UUID poolId, Geometry geometry, State state, long sequence, long powerCycle) {
+  static final int FORMAT_VERSION = 1;
+
+  private static final ByteBuffer MAGIC =
+      ByteBuffer.wrap("THERMOCLINE\0".getBytes(StandardCharsets.US_ASCII)).asReadOnlyBuffer();
+  private static final int CHECKSUM = 12;
+  private static final int VERSION = 16;
+  private static final int STATE = 20;
+  private static final int FEATURES = 24;
+  private static final int POOL_ID = 32;
+  private static final int SEQUENCE = 48;
+  private static final int POWER_CYCLE = 56;
+  private static final int SLOT_COUNT = 64;
+  private static final int CATALOG_BYTES = 68;
+  private static final int BYTES = 512;
+
+  enum State {
+    /** Nothing else on the disk can be trusted yet, and it holds no data. */
+    FORMATTING(1),
+    OPEN(2),
+    CLOSED(3);
+
+    private final int code;
+
+    State(int code) {
+      this.code = code;
+    }
+  }
+
+  /** The better of the disk's two copies, or empty if it has never been a pool. */
+  static Optional<Superblock> read(Disk disk) throws IOException {
+    if (disk.sizeBytes() < Geometry.superblockOffset(1) + Disk.PAGE_BYTES) {
+      return Optional.empty();
+    }
+    Superblock best = null;
+    IOException trouble = null;
+    for (int copy = 0; copy < Geometry.COPIES; copy++) {
+      try {
+        Superblock found = readCopy(disk, copy);
+        if (found != null && (best == null || found.sequence > best.sequence)) {
+          best = found;
+        }
+      } catch (IOException e) {
+        if (e instanceof PoolRefusedException refusal && refusal.reason() == Reason.NEWER_FORMAT) {
+          throw e;
+        }
+        trouble = e;
+      }
+    }
+    if (best == null && trouble != null) {
+      throw trouble;
+    }
+    return Optional.ofNullable(best);
+  }
+
+  /** Writes this superblock's successor to both copies, durably, and returns it. */
+  Superblock advance(Disk disk, State next) throws IOException {
+    Superblock after = new Superblock(poolId, geometry, next, sequence + 1, disk.powerCycle());
+    MemorySegment page = after.encode();
+    for (int copy = 0; copy < Geometry.COPIES; copy++) {
+      disk.write(Geometry.superblockOffset(copy), page, 0, Disk.PAGE_BYTES);
+      disk.sync();
+    }
+    return after;
+  }
+
+  private MemorySegment encode() {
+    MemorySegment page = Buffers.allocate(Disk.PAGE_BYTES);
+    ByteBuffer bytes = Buffers.view(page);
+    bytes.put(0, MAGIC, 0, CHECKSUM);
+    bytes.putInt(VERSION, FORMAT_VERSION);
+    bytes.putInt(STATE, state.code);
+    bytes.putLong(POOL_ID, poolId.getMostSignificantBits());
+    bytes.putLong(POOL_ID + Long.BYTES, poolId.getLeastSignificantBits());
+    bytes.putLong(SEQUENCE, sequence);
+    bytes.putLong(POWER_CYCLE, powerCycle);
+    bytes.putInt(SLOT_COUNT, geometry.slotCount());
+    bytes.putInt(CATALOG_BYTES, geometry.catalogBytes());
+    Checksums.PLAIN.seal(bytes, CHECKSUM, BYTES - CHECKSUM, 0);
+    return page;
+  }
+
+  private static @Nullable Superblock readCopy(Disk disk, int copy) throws IOException {
+    MemorySegment page = Buffers.allocate(Disk.PAGE_BYTES);
+    disk.read(Geometry.superblockOffset(copy), page, 0, Disk.PAGE_BYTES);
+    ByteBuffer bytes = Buffers.view(page);
+    if (!bytes.slice(0, CHECKSUM).equals(MAGIC)) {
+      return null;
+    }
+    if (!Checksums.PLAIN.intact(bytes, CHECKSUM, BYTES - CHECKSUM, 0)) {
+      throw damaged(disk);
+    }
+    if (bytes.getInt(VERSION) != FORMAT_VERSION || bytes.getLong(FEATURES) != 0) {
+      throw new PoolRefusedException(
+          Reason.NEWER_FORMAT,
+          ("%s is a pool of format %d with features %#x, and this release knows only format %d with"
+                  + " none; run the release that last used it, or a later one")
+              .formatted(
+                  disk.location(), bytes.getInt(VERSION), bytes.getLong(FEATURES), FORMAT_VERSION));
+    }
+    Geometry geometry = new Geometry(bytes.getInt(SLOT_COUNT), bytes.getInt(CATALOG_BYTES));
+    UUID id = new UUID(bytes.getLong(POOL_ID), bytes.getLong(POOL_ID + Long.BYTES));
+    for (State state : State.values()) {
+      if (state.code == bytes.getInt(STATE) && geometry.plausible()) {
+        return new Superblock(
+            id, geometry, state, bytes.getLong(SEQUENCE), bytes.getLong(POWER_CYCLE));
+      }
+    }
+    throw damaged(disk);
+  }
+
+  private static PoolRefusedException damaged(Disk disk) {
+    return Pools.damaged(disk, "its superblock");
+  }
+}

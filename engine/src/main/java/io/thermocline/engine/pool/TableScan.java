@@ -1,0 +1,128 @@
+package io.thermocline.engine.pool;
+
+import io.thermocline.engine.disk.Buffers;
+import io.thermocline.engine.disk.Disk;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The passes over a whole slot table: writing an empty one, and recovering one at start. */
+final class TableScan {
+  private static final Logger LOG = LoggerFactory.getLogger(TableScan.class);
+  private static final int BATCH_BYTES = 1 << 20;
+  private static final int BATCH_SLOTS = BATCH_BYTES / SlotRecord.BYTES;
+
+  private final Disk disk;
+  private final Geometry geometry;
+  private final Checksums checksums;
+  private final MemorySegment primary;
+
+  TableScan(Disk disk, Geometry geometry, Checksums checksums) {
+    this.disk = disk;
+    this.geometry = geometry;
+    this.checksums = checksums;
+    primary = Buffers.allocate(batchBytes(0));
+  }
+
+  void format() throws IOException {
+    ByteBuffer records = Buffers.view(primary);
+    for (int first = 0; first < geometry.slotCount(); first += BATCH_SLOTS) {
+      for (int slot = first; slot < batchEnd(first); slot++) {
+        SlotRecord.FREE.encode(records, (slot - first) * SlotRecord.BYTES, slot, checksums);
+      }
+      for (int copy = 0; copy < Geometry.COPIES; copy++) {
+        write(copy, first);
+      }
+    }
+  }
+
+  /**
+   * Returns the slots in use, and leaves both copies equal and with no chunk that is written but
+   * not synced. The first copy counts wherever it is intact.
+   *
+   * @param cacheSurvived whether the disk has kept, and by now synced, all that was written to it.
+   *     If not, an unsynced chunk may hold what its slot held before, and is dropped
+   */
+  List<StoredExtent> recover(boolean cacheSurvived) throws IOException {
+    List<StoredExtent> found = new ArrayList<>();
+    MemorySegment mirror = Buffers.allocate(primary.byteSize());
+    ByteBuffer records = Buffers.view(primary);
+    ByteBuffer mirrored = Buffers.view(mirror);
+    int repaired = 0;
+    for (int first = 0; first < geometry.slotCount(); first += BATCH_SLOTS) {
+      read(0, first, primary);
+      read(1, first, mirror);
+      boolean changed = false;
+      for (int slot = first; slot < batchEnd(first); slot++) {
+        int at = (slot - first) * SlotRecord.BYTES;
+        if (!SlotRecord.intact(records, at, slot, checksums)) {
+          if (!SlotRecord.intact(mirrored, at, slot, checksums)) {
+            throw Pools.damaged(disk, "the record of slot " + slot);
+          }
+          records.put(at, mirrored, at, SlotRecord.BYTES);
+          repaired++;
+          changed = true;
+        }
+        SlotRecord record = SlotRecord.decode(records, at);
+        if (record.written() != record.synced()) {
+          long kept = cacheSurvived ? record.written() : record.synced();
+          record = record.withChunks(kept, kept);
+          record.encode(records, at, slot, checksums);
+          changed = true;
+        }
+        if (!record.free()) {
+          found.add(new StoredExtent(slot, record));
+        }
+      }
+      if (changed) {
+        write(0, first);
+      }
+      long length = batchBytes(first);
+      if (MemorySegment.mismatch(primary, 0, length, mirror, 0, length) >= 0) {
+        write(1, first);
+      }
+    }
+    if (repaired > 0) {
+      LOG.warn("Repaired {} slot records on {} from their copies", repaired, disk.location());
+    }
+    return found;
+  }
+
+  /** A page that cannot be read comes back as zeros, which no record passes for. */
+  private void read(int copy, int firstSlot, MemorySegment into) {
+    long start = offset(copy, firstSlot);
+    int length = batchBytes(firstSlot);
+    try {
+      disk.read(start, into, 0, length);
+    } catch (IOException batchFailure) {
+      LOG.warn("Reading a slot table page by page: {}", batchFailure.getMessage());
+      for (int at = 0; at < length; at += Disk.PAGE_BYTES) {
+        try {
+          disk.read(start + at, into, at, Disk.PAGE_BYTES);
+        } catch (IOException _) {
+          into.asSlice(at, Disk.PAGE_BYTES).fill((byte) 0);
+        }
+      }
+    }
+  }
+
+  private void write(int copy, int firstSlot) throws IOException {
+    disk.write(offset(copy, firstSlot), primary, 0, batchBytes(firstSlot));
+  }
+
+  private long offset(int copy, int slot) {
+    return geometry.tableOffset(copy) + (long) slot * SlotRecord.BYTES;
+  }
+
+  private int batchEnd(int firstSlot) {
+    return Math.min(firstSlot + BATCH_SLOTS, geometry.slotCount());
+  }
+
+  private int batchBytes(int firstSlot) {
+    return (int) Math.min(BATCH_BYTES, geometry.tableBytes() - (long) firstSlot * SlotRecord.BYTES);
+  }
+}
