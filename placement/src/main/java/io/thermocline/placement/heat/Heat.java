@@ -124,6 +124,13 @@ public final class Heat {
     lastLong = buffer.getInt();
   }
 
+  /** Replaces this history with another. */
+  public void copyFrom(Heat other) {
+    ByteBuffer buffer = ByteBuffer.allocate(STORED_BYTES);
+    other.writeTo(buffer);
+    readFrom(buffer.flip());
+  }
+
   private static int plusOne(int count) {
     return count == Integer.MAX_VALUE ? count : count + 1;
   }

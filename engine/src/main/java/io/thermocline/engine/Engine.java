@@ -1,0 +1,193 @@
+package io.thermocline.engine;
+
+import io.thermocline.engine.disk.Disk;
+import io.thermocline.engine.pool.OpenedPool;
+import io.thermocline.engine.pool.Pool;
+import io.thermocline.engine.pool.PoolConfig;
+import io.thermocline.engine.pool.PoolRefusedException;
+import io.thermocline.engine.pool.Pools;
+import io.thermocline.engine.volume.InUseException;
+import io.thermocline.engine.volume.Mover;
+import io.thermocline.engine.volume.Volume;
+import io.thermocline.engine.volume.VolumeConflictException;
+import io.thermocline.engine.volume.VolumeUnavailableException;
+import io.thermocline.engine.volume.Volumes;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * One node's pools, and the thin volumes on them. All that it needs to know is on the pools, so the
+ * same disks give the same volumes in any process and in any order. Thread-safe.
+ */
+public final class Engine implements AutoCloseable {
+  public static final int EXTENT_BYTES = Pool.SLOT_BYTES;
+
+  private final Map<String, Member> members = new ConcurrentHashMap<>();
+  private final Volumes volumes;
+  private final Mover mover;
+  private volatile List<String> order = List.of();
+  private boolean closed;
+
+  private record Member(Pool pool, Housekeeper housekeeper) {}
+
+  public Engine() {
+    this(InstantSource.system());
+  }
+
+  /** The clock dates heat. */
+  public Engine(InstantSource clock) {
+    volumes = new Volumes(clock, this::pools);
+    mover = new Mover(volumes, clock);
+  }
+
+  /**
+   * Opens the pool on a disk, having formatted the disk if it is blank.
+   *
+   * @throws PoolRefusedException if the disk cannot be used as asked
+   */
+  public synchronized Pool addPool(PoolConfig config) throws IOException {
+    checkCanAdd(config.name());
+    return add(Pools.open(config));
+  }
+
+  /** The same for a disk that is open already. The engine will close it. */
+  public synchronized Pool addPool(String name, Disk disk) throws IOException {
+    checkCanAdd(name);
+    return add(Pools.open(name, disk, false, null));
+  }
+
+  /**
+   * Closes a pool that holds no data, if it is open. Nothing is erased.
+   *
+   * @throws InUseException if a volume still needs it
+   */
+  public synchronized void removePool(String name) throws IOException {
+    Member member = members.get(name);
+    if (member != null) {
+      volumes.remove(member.pool);
+      members.remove(name);
+      close(member);
+    }
+  }
+
+  /** Fastest first: those that {@link #orderPools} named, then the others as measured. */
+  public List<Pool> pools() {
+    record Ranked(Pool pool, int place, double serviceSeconds) {}
+    List<String> named = order;
+    return members.values().stream()
+        .map(Member::pool)
+        .map(
+            pool ->
+                new Ranked(
+                    pool,
+                    named.contains(pool.name()) ? named.indexOf(pool.name()) : named.size(),
+                    pool.stats().serviceSeconds()))
+        .sorted(Comparator.comparingInt(Ranked::place).thenComparingDouble(Ranked::serviceSeconds))
+        .map(Ranked::pool)
+        .toList();
+  }
+
+  public Optional<Pool> pool(String name) {
+    return Optional.ofNullable(members.get(name)).map(Member::pool);
+  }
+
+  /** Says which pools are fastest. A new extent goes to the first one with room. */
+  public void orderPools(List<String> fastestFirst) {
+    order = List.copyOf(fastestFirst);
+  }
+
+  /**
+   * Returns the volume of this name, made if there is none. It takes no space until it is written.
+   *
+   * @throws VolumeConflictException if it exists with another size
+   * @throws VolumeUnavailableException if it exists and a pool of it is missing
+   */
+  public Volume createVolume(String name, long sizeBytes) throws IOException {
+    return volumes.create(name, sizeBytes);
+  }
+
+  /**
+   * The volume, or empty if no open pool knows of it.
+   *
+   * @throws VolumeUnavailableException if it exists and a pool of it is missing
+   */
+  public Optional<Volume> volume(String name) throws IOException {
+    return volumes.find(name);
+  }
+
+  /** The volumes that can be used, by name. */
+  public List<Volume> volumes() {
+    return volumes.all();
+  }
+
+  /** The names of the volumes that cannot be used, each with the reason. */
+  public Map<String, String> unavailableVolumes() {
+    return volumes.unavailable();
+  }
+
+  /**
+   * Deletes the volume, if there is one, and frees its space. A pool that is missing gives its part
+   * up when it returns.
+   *
+   * @throws InUseException while it is leased
+   */
+  public void deleteVolume(String name) throws IOException {
+    volumes.delete(name);
+  }
+
+  public Mover mover() {
+    return mover;
+  }
+
+  /** Waits for requests under way, saves heat, flushes, and lets go of every disk. */
+  @Override
+  public synchronized void close() throws IOException {
+    closed = true;
+    volumes.shut();
+    IOException failure = null;
+    for (Member member : members.values()) {
+      try {
+        close(member);
+      } catch (IOException e) {
+        failure = e;
+      }
+    }
+    members.clear();
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  private static void close(Member member) throws IOException {
+    member.housekeeper.stop();
+    member.pool.close();
+  }
+
+  private void checkCanAdd(String name) throws IOException {
+    if (closed) {
+      throw new IOException("the engine has been closed");
+    }
+    if (name.isEmpty() || name.length() > 253 || members.containsKey(name)) {
+      throw new PoolRefusedException(
+          PoolRefusedException.Reason.INVALID,
+          "\"" + name + "\" cannot name a pool; give each its own name, of 1 to 253 characters");
+    }
+  }
+
+  private Pool add(OpenedPool opened) throws IOException {
+    Pool pool = opened.pool();
+    try {
+      volumes.add(opened);
+    } catch (IOException | RuntimeException e) {
+      pool.close();
+      throw e;
+    }
+    members.put(pool.name(), new Member(pool, Housekeeper.start(pool, volumes)));
+    return pool;
+  }
+}

@@ -1,0 +1,126 @@
+package io.thermocline.engine.volume;
+
+import io.thermocline.engine.pool.Pool;
+import java.io.IOException;
+import java.util.Objects;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The open pools' catalogs, read and written as one. Not thread-safe.
+ *
+ * <p>A volume's entry lists every pool that may hold its extents, and lies on each of them. It
+ * changes only while they are all open, so copies cannot diverge: after a crash some are merely
+ * behind. The exception is the tombstone, which wins over everything.
+ */
+final class Catalogs {
+  private final Map<UUID, Inventory> byPoolId = new LinkedHashMap<>();
+
+  void add(Inventory inventory) {
+    byPoolId.put(inventory.pool().id(), inventory);
+  }
+
+  void remove(UUID poolId) {
+    byPoolId.remove(poolId);
+  }
+
+  @Nullable Inventory of(UUID poolId) {
+    return byPoolId.get(poolId);
+  }
+
+  Inventory holding(Pool pool) {
+    return Objects.requireNonNull(of(pool.id()));
+  }
+
+  Collection<Inventory> all() {
+    return byPoolId.values();
+  }
+
+  /** The entry that counts for each volume that any pool knows of, tombstones included. */
+  Collection<VolumeEntry> newest() {
+    Map<UUID, VolumeEntry> newest = new LinkedHashMap<>();
+    for (Inventory inventory : all()) {
+      inventory.entries().forEach(entry -> newest.merge(entry.id(), entry, VolumeEntry::newer));
+    }
+    return newest.values();
+  }
+
+  /** Those of the entry's pools that are open. */
+  List<Inventory> holders(VolumeEntry entry) {
+    return all().stream().filter(held -> entry.pools().containsKey(held.pool().id())).toList();
+  }
+
+  boolean complete(VolumeEntry entry) {
+    return byPoolId.keySet().containsAll(entry.pools().keySet());
+  }
+
+  String describeMissing(VolumeEntry entry) {
+    List<String> missing =
+        entry.pools().entrySet().stream()
+            .filter(pool -> !byPoolId.containsKey(pool.getKey()))
+            .map(pool -> "%s (id %s)".formatted(pool.getValue(), pool.getKey()))
+            .sorted()
+            .toList();
+    return missing.isEmpty()
+        ? "volume %s could not be recovered, because a pool of it takes no writes; check the disks"
+            .formatted(entry.name())
+        : "volume %s needs pool %s, which is not open; add that pool"
+            .formatted(entry.name(), String.join(" and pool ", missing));
+  }
+
+  /** Writes the entry to each of its pools. */
+  void store(VolumeEntry entry) throws IOException {
+    // A pool that joins comes last. If it came first and then went missing, the others could go on
+    // to a different entry of the same generation.
+    for (Inventory holder : holders(entry)) {
+      if (holder.lists(entry.id())) {
+        holder.put(entry);
+      }
+    }
+    for (Inventory holder : holders(entry)) {
+      holder.put(entry);
+    }
+  }
+
+  /** Removes the entry from pools that the volume has left. Data there is never touched. */
+  void forgetOnFormerPools(VolumeEntry entry) throws IOException {
+    for (Inventory inventory : all()) {
+      if (!entry.pools().containsKey(inventory.pool().id())
+          && inventory.writable()
+          && inventory.unclaimed(entry.layer()).isEmpty()) {
+        inventory.remove(entry.id());
+      }
+    }
+  }
+
+  /** Carries a deletion as far as the open pools allow. It can be repeated. */
+  void bury(VolumeEntry tombstone) throws IOException {
+    List<Inventory> reachable =
+        all().stream()
+            .filter(held -> held.lists(tombstone.id()) || holders(tombstone).contains(held))
+            .filter(Inventory::writable)
+            .toList();
+    if (reachable.isEmpty()) {
+      throw new IOException(
+          "no pool of volume " + tombstone.name() + " takes writes; check the disks");
+    }
+    // 1. Before step 2, or a crash would leave a live volume with holes in it.
+    for (Inventory inventory : reachable) {
+      inventory.put(tombstone);
+    }
+    // 2. Before step 3, or a crash would leave slots that nothing explains.
+    for (Inventory inventory : reachable) {
+      inventory.purge(tombstone.layer());
+    }
+    // 3. The tombstone stays while a pool that is away could bring the volume back.
+    if (complete(tombstone) && reachable.containsAll(holders(tombstone))) {
+      for (Inventory inventory : reachable) {
+        inventory.remove(tombstone.id());
+      }
+    }
+  }
+}

@@ -1,0 +1,284 @@
+package io.thermocline.engine.volume;
+
+import io.thermocline.engine.pool.Pool;
+import io.thermocline.engine.pool.SlotRecord;
+import io.thermocline.engine.pool.Slots;
+import io.thermocline.engine.pool.StoredExtent;
+import io.thermocline.placement.heat.Heat;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+
+/**
+ * 4 MiB of a volume, in a slot of some pool.
+ *
+ * <p>The monitor guards the fields and is never held during I/O.
+ *
+ * <ul>
+ *   <li><b>Reads</b> wait for nothing. They note the {@code stamp}, which changes before any chunk
+ *       is given up, and start again if it has changed by the time they finish.
+ *   <li><b>Writes</b> run side by side, except that the first write to a chunk has that chunk to
+ *       itself while it is {@code filling} it.
+ *   <li>A <b>hold</b> keeps all other writes out. Zeroing takes one, as do a write that splits a
+ *       disk block and the last step of a move.
+ * </ul>
+ *
+ * <p>An extent that holds no data gives up its slot and is {@code gone}; a later write makes a new
+ * one. That waits while it is {@code moving} or {@code shadowed}, since a second record may then be
+ * on some disk, and only this extent's higher version keeps that one from counting.
+ */
+public final class Extent {
+  private final long layer;
+  private final int index;
+  private final Heat heat = new Heat();
+
+  private Holding holding;
+  private int slot;
+  private long version;
+  private long written;
+  private long filling;
+  private long changed;
+  private volatile int stamp;
+  private int writers;
+  private boolean held;
+  private boolean moving;
+  private boolean shadowed;
+  private boolean gone;
+
+  Extent(Holding holding, int slot, SlotRecord record) {
+    this.holding = holding;
+    this.slot = slot;
+    layer = record.layer();
+    index = record.extentIndex();
+    version = record.version();
+    written = record.written();
+    holding.countExtents(1);
+  }
+
+  /** The extent's place in its volume, counted in extents. */
+  public int index() {
+    return index;
+  }
+
+  public synchronized Pool pool() {
+    return holding.pool();
+  }
+
+  public Heat heat() {
+    return heat;
+  }
+
+  synchronized long written() {
+    return written;
+  }
+
+  synchronized boolean gone() {
+    return gone;
+  }
+
+  synchronized StoredExtent stored() {
+    return new StoredExtent(slot, record(version, written));
+  }
+
+  void read(int offset, MemorySegment buffer, long at, int length) throws IOException {
+    int seen;
+    do {
+      Slots slots;
+      int from;
+      long chunks;
+      synchronized (this) {
+        seen = stamp;
+        slots = slots();
+        from = slot;
+        chunks = written;
+      }
+      ChunkIo.read(slots, from, chunks, offset, buffer, at, length);
+    } while (stamp != seen);
+  }
+
+  /** Returns false, having done nothing, if the extent is gone. */
+  boolean write(int offset, MemorySegment buffer, long at, int length) throws IOException {
+    long touched = Chunks.touched(offset, length);
+    long fresh;
+    boolean alone;
+    synchronized (this) {
+      boolean interrupted = false;
+      while (held || (filling & touched) != 0) {
+        interrupted |= await();
+      }
+      restoreInterrupt(interrupted);
+      if (gone) {
+        return false;
+      }
+      alone = slots().splitsBlocks(offset, length);
+      if (alone) {
+        hold();
+      }
+      fresh = touched & ~written;
+      filling |= fresh;
+      writers++;
+    }
+    // While there is a writer, the holding, the slot and the version stay as they are.
+    long filled = 0;
+    try {
+      ChunkIo.write(slots(), slot, fresh, offset, buffer, at, length);
+      if (fresh != 0) {
+        // After the data. The other way round, a crash would lay open what the slot held before.
+        slots().recordWritten(slot, new SlotRecord(layer, index, version, fresh, 0));
+        filled = fresh;
+      }
+      holding.needsFlush();
+      return true;
+    } finally {
+      synchronized (this) {
+        written |= filled;
+        filling &= ~fresh;
+        changed |= touched;
+        writers--;
+        held &= !alone;
+        notifyAll();
+      }
+    }
+  }
+
+  void zero(int offset, int length) throws IOException {
+    hold();
+    try {
+      long before = written();
+      long touched = Chunks.touched(offset, length) & before;
+      long erased = Chunks.covered(offset, length) & before;
+      if (touched == 0) {
+        return;
+      }
+      synchronized (this) {
+        changed |= touched;
+      }
+      ChunkIo.writeZeros(slots(), slot, touched & ~erased, offset, length);
+      if (erased != 0) {
+        slots().recordErased(slot, erased);
+        synchronized (this) {
+          written &= ~erased;
+          stamp++;
+        }
+      }
+      holding.needsFlush();
+    } finally {
+      release();
+    }
+  }
+
+  /** Gives up the slot if the extent holds no data and may do so. */
+  void freeIfEmpty() throws IOException {
+    if (written() != 0) {
+      return;
+    }
+    hold();
+    try {
+      synchronized (this) {
+        if (gone || written != 0 || moving || shadowed) {
+          return;
+        }
+      }
+      slots().free(List.of(slot));
+      holding.needsFlush();
+      holding.countExtents(-1);
+      synchronized (this) {
+        gone = true;
+      }
+    } finally {
+      release();
+    }
+  }
+
+  /** Claims the extent for one move, unless it is gone, moving or at the destination already. */
+  boolean beginMove(Pool to) {
+    // Under a hold, so that it cannot fall between freeIfEmpty's check and its deed.
+    hold();
+    synchronized (this) {
+      boolean begun = !gone && !moving && !holding.pool().equals(to);
+      moving |= begun;
+      release();
+      return begun;
+    }
+  }
+
+  synchronized void endMove() {
+    moving = false;
+  }
+
+  /** The chunks in which a write or a zeroing has ended since the last call. */
+  synchronized long takeChanged() {
+    long taken = changed;
+    changed = 0;
+    return taken;
+  }
+
+  /** Under a hold: turns reads and writes to a new slot, whose record is durable. */
+  synchronized void relocate(Holding to, int newSlot, long newVersion) {
+    holding.countExtents(-1);
+    to.countExtents(1);
+    holding = to;
+    slot = newSlot;
+    version = newVersion;
+    stamp++;
+  }
+
+  /** Notes that a second record of this extent may stay on some disk until the next start. */
+  synchronized void markShadowed() {
+    shadowed = true;
+  }
+
+  /** Under a hold: raises the version above that of a copy which must not count. */
+  void outrank(long newVersion) throws IOException {
+    // The record below calls every written chunk synced.
+    slots().flush();
+    slots().record(slot, record(newVersion, written()));
+    holding.needsFlush();
+    synchronized (this) {
+      version = newVersion;
+    }
+  }
+
+  /** Waits until no write is under way, and keeps new ones out until {@link #release}. */
+  synchronized void hold() {
+    boolean interrupted = false;
+    while (held) {
+      interrupted |= await();
+    }
+    held = true;
+    while (writers > 0) {
+      interrupted |= await();
+    }
+    restoreInterrupt(interrupted);
+  }
+
+  synchronized void release() {
+    held = false;
+    notifyAll();
+  }
+
+  /** A record that says these chunks are written and synced. */
+  SlotRecord record(long withVersion, long chunks) {
+    return new SlotRecord(layer, index, withVersion, chunks, chunks);
+  }
+
+  private Slots slots() {
+    return holding.pool().slots();
+  }
+
+  @SuppressWarnings("WaitNotInLoop") // Every caller loops.
+  private boolean await() {
+    try {
+      wait();
+      return false;
+    } catch (InterruptedException _) {
+      return true;
+    }
+  }
+
+  private static void restoreInterrupt(boolean interrupted) {
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

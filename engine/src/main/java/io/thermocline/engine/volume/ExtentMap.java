@@ -1,0 +1,50 @@
+package io.thermocline.engine.volume;
+
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A volume's extents by index. Look-ups take no lock, and unused ranges take no memory. */
+final class ExtentMap {
+  private static final int PAGE_EXTENTS = 4096;
+
+  private final AtomicReferenceArray<@Nullable AtomicReferenceArray<@Nullable Extent>> pages;
+
+  ExtentMap(int capacity) {
+    pages = new AtomicReferenceArray<>(Math.ceilDiv(capacity, PAGE_EXTENTS));
+  }
+
+  @Nullable Extent get(int index) {
+    AtomicReferenceArray<@Nullable Extent> page = pages.get(index / PAGE_EXTENTS);
+    return page == null ? null : page.get(index % PAGE_EXTENTS);
+  }
+
+  void put(Extent extent) {
+    pageOf(extent).set(extent.index() % PAGE_EXTENTS, extent);
+  }
+
+  /** Removes this very extent, and not one that has taken its place. */
+  void remove(Extent extent) {
+    pageOf(extent).compareAndSet(extent.index() % PAGE_EXTENTS, extent, null);
+  }
+
+  /** In order of index. */
+  Stream<Extent> stream() {
+    return IntStream.range(0, pages.length())
+        .filter(page -> pages.get(page) != null)
+        .flatMap(page -> IntStream.range(page * PAGE_EXTENTS, (page + 1) * PAGE_EXTENTS))
+        .mapToObj(this::get)
+        .filter(Objects::nonNull);
+  }
+
+  private synchronized AtomicReferenceArray<@Nullable Extent> pageOf(Extent extent) {
+    AtomicReferenceArray<@Nullable Extent> page = pages.get(extent.index() / PAGE_EXTENTS);
+    if (page == null) {
+      page = new AtomicReferenceArray<>(PAGE_EXTENTS);
+      pages.set(extent.index() / PAGE_EXTENTS, page);
+    }
+    return page;
+  }
+}

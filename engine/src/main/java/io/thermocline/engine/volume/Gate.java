@@ -1,0 +1,68 @@
+package io.thermocline.engine.volume;
+
+import java.io.IOException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.StampedLock;
+
+/** Knows who is using a volume, so that it is deleted or closed only when nobody is. */
+final class Gate {
+  private final String volumeName;
+  private final StampedLock inside = new StampedLock();
+  private final Set<Object> leases = ConcurrentHashMap.newKeySet();
+  private volatile boolean shut;
+
+  Gate(String volumeName) {
+    this.volumeName = volumeName;
+  }
+
+  /** Lets one request or move in. Hand the result to {@link #leave}. */
+  long enter() throws IOException {
+    long pass = inside.readLock();
+    if (shut) {
+      inside.unlockRead(pass);
+      throw new IOException(closedMessage());
+    }
+    return pass;
+  }
+
+  void leave(long pass) {
+    inside.unlockRead(pass);
+  }
+
+  /** For long work inside the gate, which should give up when the volume is closing. */
+  void checkOpen() throws IOException {
+    if (shut) {
+      throw new IOException(closedMessage());
+    }
+  }
+
+  synchronized Lease lease() {
+    if (shut) {
+      throw new IllegalStateException(closedMessage());
+    }
+    Object token = new Object();
+    leases.add(token);
+    return () -> leases.remove(token);
+  }
+
+  void shutUnlessLeased() throws InUseException {
+    synchronized (this) {
+      if (!leases.isEmpty()) {
+        throw new InUseException("volume " + volumeName + " is in use; detach it first");
+      }
+      shut = true;
+    }
+    shut();
+  }
+
+  /** Keeps everyone out from now on, and waits for those inside to leave. */
+  void shut() {
+    shut = true;
+    inside.unlockWrite(inside.writeLock());
+  }
+
+  private String closedMessage() {
+    return "volume " + volumeName + " has been closed or deleted";
+  }
+}

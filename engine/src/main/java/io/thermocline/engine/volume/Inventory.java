@@ -1,0 +1,108 @@
+package io.thermocline.engine.volume;
+
+import io.thermocline.engine.pool.HeatStore;
+import io.thermocline.engine.pool.OpenedPool;
+import io.thermocline.engine.pool.Pool;
+import io.thermocline.engine.pool.StoredExtent;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.HashSet;
+import java.util.UUID;
+
+/**
+ * What one pool holds: its catalog entries, and the extents that no open volume has claimed. Those
+ * keep their slots, since the pool that explains them may yet turn up. Not thread-safe.
+ */
+final class Inventory {
+  private final Pool pool;
+  private final Map<Long, List<StoredExtent>> unclaimed = new HashMap<>();
+  private final Map<Long, List<HeatStore.Entry>> savedHeat = new HashMap<>();
+  private Map<UUID, VolumeEntry> entries = new LinkedHashMap<>();
+
+  Inventory(OpenedPool opened) throws IOException {
+    pool = opened.pool();
+    VolumeEntry.decode(opened.catalog()).forEach(entry -> entries.put(entry.id(), entry));
+    opened.extents().forEach(this::addUnclaimed);
+    for (HeatStore.Entry heat : opened.heat()) {
+      savedHeat.computeIfAbsent(heat.layer(), _ -> new ArrayList<>()).add(heat);
+    }
+  }
+
+  Pool pool() {
+    return pool;
+  }
+
+  boolean writable() {
+    return pool.failure().isEmpty();
+  }
+
+  Collection<VolumeEntry> entries() {
+    return entries.values();
+  }
+
+  boolean lists(UUID volumeId) {
+    return entries.containsKey(volumeId);
+  }
+
+  /** Stores the entry durably, unless it is there already. */
+  void put(VolumeEntry entry) throws IOException {
+    if (!entry.equals(entries.get(entry.id()))) {
+      Map<UUID, VolumeEntry> next = new LinkedHashMap<>(entries);
+      next.put(entry.id(), entry);
+      store(next);
+    }
+  }
+
+  void remove(UUID volumeId) throws IOException {
+    if (lists(volumeId)) {
+      Map<UUID, VolumeEntry> next = new LinkedHashMap<>(entries);
+      next.remove(volumeId);
+      store(next);
+    }
+  }
+
+  void addUnclaimed(StoredExtent extent) {
+    unclaimed.computeIfAbsent(extent.record().layer(), _ -> new ArrayList<>()).add(extent);
+  }
+
+  List<StoredExtent> unclaimed(long layer) {
+    return unclaimed.getOrDefault(layer, List.of());
+  }
+
+  List<HeatStore.Entry> savedHeat(long layer) {
+    return savedHeat.getOrDefault(layer, List.of());
+  }
+
+  /** Forgets a layer's extents, which an open volume has taken over. */
+  void claim(long layer) {
+    unclaimed.remove(layer);
+    savedHeat.remove(layer);
+  }
+
+  /** Frees all of a layer's unclaimed extents, durably. */
+  void purge(long layer) throws IOException {
+    free(layer, unclaimed(layer).stream().map(StoredExtent::slot).toList());
+    claim(layer);
+  }
+
+  /** Frees some of a layer's unclaimed extents, durably. */
+  void free(long layer, Collection<Integer> slots) throws IOException {
+    if (!slots.isEmpty()) {
+      Set<Integer> freed = new HashSet<>(slots);
+      pool.slots().free(freed);
+      pool.slots().flush();
+      unclaimed(layer).removeIf(extent -> freed.contains(extent.slot()));
+    }
+  }
+
+  private void store(Map<UUID, VolumeEntry> next) throws IOException {
+    pool.catalog().store(VolumeEntry.encode(next.values()));
+    entries = next;
+  }
+}

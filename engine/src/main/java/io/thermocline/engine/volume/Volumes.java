@@ -1,0 +1,320 @@
+package io.thermocline.engine.volume;
+
+import io.thermocline.engine.block.BlockDevice;
+import io.thermocline.engine.block.NoSpaceException;
+import io.thermocline.engine.pool.OpenedPool;
+import io.thermocline.engine.pool.Pool;
+import io.thermocline.engine.pool.PoolRefusedException;
+import io.thermocline.engine.pool.PoolRefusedException.Reason;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The volumes on a set of pools. For the engine's own use.
+ *
+ * <p>A volume opens once every pool that its entry lists is here. Without one of them, the extents
+ * there would read as zeros or as an older version, so until then it is unavailable.
+ *
+ * <p>The monitor orders changes to the catalogs. Reads and writes never take it, except for a
+ * volume's first extent on a pool.
+ */
+public final class Volumes {
+  public static final long MAX_SIZE_BYTES = 64L << 40;
+  public static final int MAX_VOLUMES = 1024;
+
+  private static final Logger LOG = LoggerFactory.getLogger(Volumes.class);
+
+  private final InstantSource clock;
+  private final Supplier<List<Pool>> fastestFirst;
+  private final Catalogs catalogs = new Catalogs();
+  private final Map<String, Volume> open = new ConcurrentSkipListMap<>();
+  private final AtomicLong lastVersion = new AtomicLong();
+
+  public Volumes(InstantSource clock, Supplier<List<Pool>> fastestFirst) {
+    this.clock = clock;
+    this.fastestFirst = fastestFirst;
+  }
+
+  /** Takes a pool in, and opens the volumes that were waiting for it. */
+  public synchronized void add(OpenedPool opened) throws IOException {
+    Pool pool = opened.pool();
+    Inventory twin = catalogs.of(pool.id());
+    if (twin != null) {
+      throw new PoolRefusedException(
+          Reason.IN_USE,
+          "pool %s has the id of pool %s: it is the same disk, or a copy. Use only one of them"
+              .formatted(pool, twin.pool()));
+    }
+    catalogs.add(new Inventory(opened));
+    try {
+      checkFits(pool);
+    } catch (PoolRefusedException e) {
+      catalogs.remove(pool.id());
+      throw e;
+    }
+    opened
+        .extents()
+        .forEach(extent -> lastVersion.accumulateAndGet(extent.record().version(), Math::max));
+    for (VolumeEntry entry : catalogs.newest()) {
+      try {
+        settle(entry);
+      } catch (IOException e) {
+        LOG.error("Cannot recover volume {}: {}", entry.name(), e.getMessage());
+      }
+    }
+  }
+
+  /** Takes an empty pool out of every volume's entry. */
+  public synchronized void remove(Pool pool) throws IOException {
+    if (!pool.retireIfEmpty()) {
+      throw new InUseException(
+          "pool %s holds %d MiB of data; move or delete that first"
+              .formatted(pool, pool.usedBytes() >> 20));
+    }
+    try {
+      leave(pool);
+    } catch (IOException e) {
+      pool.reinstate();
+      throw e;
+    }
+    catalogs.remove(pool.id());
+  }
+
+  public synchronized Volume create(String name, long sizeBytes) throws IOException {
+    checkRequest(name, sizeBytes);
+    Optional<Volume> existing = find(name);
+    if (existing.isPresent()) {
+      if (existing.get().sizeBytes() != sizeBytes) {
+        throw new VolumeConflictException(
+            "volume %s exists with %d bytes, not %d; ask for that size, or use another name"
+                .formatted(name, existing.get().sizeBytes(), sizeBytes));
+      }
+      return existing.get();
+    }
+    if (open.size() >= MAX_VOLUMES) {
+      throw new NoSpaceException(
+          "this node has its limit of " + MAX_VOLUMES + " volumes; delete one, or use another node");
+    }
+    Pool home =
+        slowestExcept(Set.of())
+            .orElseThrow(
+                () -> new NoSpaceException("there is no pool for volume " + name + "; add one"));
+    UUID id = UUID.randomUUID();
+    // Never zero, which marks a free slot: a random UUID has a bit of its low half set.
+    long layer = id.getLeastSignificantBits();
+    return load(
+        new VolumeEntry(
+            id, 1, false, sizeBytes, layer, name, Map.of(home.id(), home.name()), Map.of()));
+  }
+
+  public Optional<Volume> find(String name) throws VolumeUnavailableException {
+    Volume volume = open.get(name);
+    if (volume != null) {
+      return Optional.of(volume);
+    }
+    synchronized (this) {
+      String why = unavailable().get(name);
+      if (why != null) {
+        throw new VolumeUnavailableException(why);
+      }
+      return Optional.ofNullable(open.get(name));
+    }
+  }
+
+  public List<Volume> all() {
+    return List.copyOf(open.values());
+  }
+
+  public synchronized Map<String, String> unavailable() {
+    Map<String, String> reasons = new TreeMap<>();
+    for (VolumeEntry entry : catalogs.newest()) {
+      if (!entry.deleted() && !open.containsKey(entry.name())) {
+        reasons.put(entry.name(), catalogs.describeMissing(entry));
+      }
+    }
+    return reasons;
+  }
+
+  public void delete(String name) throws IOException {
+    while (true) {
+      Volume volume = open.get(name);
+      if (volume != null) {
+        // Outside the monitor, which a move that has yet to leave the gate may be waiting for.
+        volume.gate().shutUnlessLeased();
+      }
+      synchronized (this) {
+        if (Optional.ofNullable(open.get(name)).equals(Optional.ofNullable(volume))) {
+          bury(name, Optional.ofNullable(volume));
+          return;
+        }
+      }
+    }
+  }
+
+  /** Waits for the requests under way, and refuses all others. */
+  public void shut() {
+    open.values().forEach(volume -> volume.gate().shut());
+  }
+
+  List<Pool> pools() {
+    return fastestFirst.get();
+  }
+
+  /** Higher than that of any record on any open pool. */
+  long nextVersion() {
+    return lastVersion.incrementAndGet();
+  }
+
+  /** Makes the volume's entry list the pool, durably, before any extent is put there. */
+  synchronized Holding join(VolumeSpace space, Pool pool) throws IOException {
+    if (!space.holdings().containsKey(pool)) {
+      change(space, space.entry().withPool(pool.id(), pool.name()));
+      space.holdings().put(pool, new Holding(pool));
+    }
+    return space.holding(pool);
+  }
+
+  synchronized void setProperty(VolumeSpace space, String key, String value) throws IOException {
+    change(space, space.entry().withProperty(key, value));
+  }
+
+  private void change(VolumeSpace space, VolumeEntry next) throws IOException {
+    VolumeEntry before = space.entry();
+    try {
+      catalogs.store(next);
+      space.setEntry(next);
+    } catch (IOException e) {
+      // Some pools may have it. Its generation is spent, and its pools must go on being written.
+      space.setEntry(before.overtaking(next));
+      throw e;
+    }
+  }
+
+  /** Refuses a pool that would put a volume's identity in doubt. */
+  private void checkFits(Pool pool) throws PoolRefusedException {
+    Set<String> names = new HashSet<>();
+    for (VolumeEntry entry : catalogs.newest()) {
+      Volume volume = open.get(entry.name());
+      if (volume != null
+          && volume.id().equals(entry.id())
+          && (entry.deleted() || entry.generation() > volume.space().entry().generation())) {
+        throw new PoolRefusedException(
+            Reason.INVALID,
+            ("pool %s knows a later state of volume %s than the pools that it was opened from;"
+                    + " one of those is an old copy. Start again without that one")
+                .formatted(pool, entry.name()));
+      }
+      if (!entry.deleted() && catalogs.complete(entry) && !names.add(entry.name())) {
+        throw new PoolRefusedException(
+            Reason.INVALID,
+            ("pool %s brings a volume named %s, and another volume here has that name;"
+                    + " open their pools in separate engines, and copy or delete one of the two")
+                .formatted(pool, entry.name()));
+      }
+    }
+  }
+
+  private void settle(VolumeEntry entry) throws IOException {
+    if (entry.deleted()) {
+      catalogs.bury(entry);
+    } else if (catalogs.complete(entry)) {
+      if (!open.containsKey(entry.name())) {
+        load(entry);
+      }
+      catalogs.forgetOnFormerPools(entry);
+    }
+  }
+
+  private Volume load(VolumeEntry entry) throws IOException {
+    catalogs.store(entry);
+    VolumeSpace space = new VolumeSpace(this, entry);
+    VolumeLoader.load(space, catalogs.holders(entry));
+    Volume volume = new Volume(this, space, clock);
+    open.put(entry.name(), volume);
+    // Only now: an empty record may be what outranked an older one.
+    for (Extent extent : volume.extents()) {
+      space.freeIfEmpty(extent);
+    }
+    return volume;
+  }
+
+  private void bury(String name, Optional<Volume> opened) throws IOException {
+    opened.ifPresent(this::unload);
+    for (VolumeEntry entry : catalogs.newest()) {
+      if (opened.isPresent() ? entry.id().equals(opened.get().id()) : entry.name().equals(name)) {
+        catalogs.bury(entry.deleted() ? entry : entry.tombstone());
+      }
+    }
+  }
+
+  private void unload(Volume volume) {
+    open.remove(volume.name());
+    for (Extent extent : volume.extents()) {
+      catalogs.holding(extent.pool()).addUnclaimed(extent.stored());
+    }
+  }
+
+  private void leave(Pool pool) throws IOException {
+    for (VolumeEntry entry : catalogs.newest()) {
+      if (!entry.deleted()
+          && entry.pools().containsKey(pool.id())
+          && !open.containsKey(entry.name())) {
+        throw new InUseException(
+            "pool %s cannot go while %s".formatted(pool, catalogs.describeMissing(entry)));
+      }
+    }
+    // Its cleared records become durable while the volumes still know to look at it.
+    if (pool.failure().isEmpty()) {
+      pool.slots().flush();
+    }
+    for (Volume volume : open.values()) {
+      VolumeSpace space = volume.space();
+      if (space.entry().pools().containsKey(pool.id())) {
+        if (space.entry().pools().size() == 1) {
+          join(space, slowestExcept(Set.of(pool)).orElseThrow(() -> lastPool(pool, volume)));
+        }
+        change(space, space.entry().withoutPool(pool.id()));
+        space.holdings().remove(pool);
+        catalogs.forgetOnFormerPools(space.entry());
+      }
+    }
+  }
+
+  /** Where a volume with no data is recorded: its cold data will end up there anyway. */
+  private Optional<Pool> slowestExcept(Set<Pool> excluded) {
+    return pools().reversed().stream()
+        .filter(pool -> !excluded.contains(pool) && pool.failure().isEmpty())
+        .filter(pool -> catalogs.of(pool.id()) != null)
+        .findFirst();
+  }
+
+  private static InUseException lastPool(Pool pool, Volume volume) {
+    return new InUseException(
+        "pool %s is the last one, and records volume %s; add another, or delete the volume"
+            .formatted(pool, volume));
+  }
+
+  private static void checkRequest(String name, long sizeBytes) {
+    if (name.isEmpty()) {
+      throw new IllegalArgumentException("a volume needs a name");
+    }
+    VolumeEntry.checkText("the name of a volume", name);
+    if (sizeBytes <= 0 || sizeBytes > MAX_SIZE_BYTES || sizeBytes % BlockDevice.SECTOR_BYTES != 0) {
+      throw new IllegalArgumentException(
+          "volume %s cannot have %d bytes; give a multiple of %d, up to %d TiB"
+              .formatted(name, sizeBytes, BlockDevice.SECTOR_BYTES, MAX_SIZE_BYTES >> 40));
+    }
+  }
+}
