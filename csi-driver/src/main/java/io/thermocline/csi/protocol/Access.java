@@ -1,5 +1,6 @@
 package io.thermocline.csi.protocol;
 
+import io.thermocline.crds.units.Quantities;
 import io.thermocline.csi.v1.VolumeCapability;
 import java.util.Arrays;
 import java.util.List;
@@ -34,6 +35,24 @@ public sealed interface Access {
     @Override
     public long minimumBytes() {
       return type.orElse(FileSystemType.DEFAULT).minimumBytes();
+    }
+
+    /** Refuses a volume that has another file system than the one asked for. */
+    public void requireAccepts(String volumeId, FileSystemType existing) {
+      if (type.isPresent() && type.get() != existing) {
+        throw Refusal.precondition(
+            "volume %s has %s, not %s, and is never formatted again; set fsType to %s"
+                .formatted(volumeId, existing, type.get(), existing));
+      }
+    }
+
+    /** Refuses a volume that is too small to be formatted. */
+    public void requireFits(String volumeId, long sizeBytes) {
+      if (sizeBytes < minimumBytes()) {
+        throw Refusal.precondition(
+            "volume %s has %s, and %s needs at least %s; use a larger volume"
+                .formatted(volumeId, Quantities.format(sizeBytes), type.orElse(FileSystemType.DEFAULT), Quantities.format(minimumBytes())));
+      }
     }
 
     private static Mounted of(VolumeCapability.MountVolume mount, boolean readerOnly) {

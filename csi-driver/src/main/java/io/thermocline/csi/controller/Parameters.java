@@ -1,0 +1,44 @@
+package io.thermocline.csi.controller;
+
+import io.thermocline.crds.TieredVolumeSpec.Claim;
+import io.thermocline.csi.protocol.Refusal;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeSet;
+
+/** The parameters of a StorageClass, and those that the provisioner adds to them. */
+final class Parameters {
+  /** Keys that belong to the sidecars. Some reach the driver, such as the fstype in GetCapacity. */
+  private static final String RESERVED_PREFIX = "csi.storage.k8s.io/";
+
+  private Parameters() {}
+
+  /** Refuses what the driver does not know, since ignoring "replicas" would cost someone's data. */
+  static void check(Map<String, String> parameters, Map<String, String> modifiable) {
+    List<String> unknown =
+        parameters.keySet().stream().filter(key -> !key.startsWith(RESERVED_PREFIX)).sorted().toList();
+    if (!unknown.isEmpty()) {
+      throw Refusal.invalid(
+          "the StorageClass has unknown parameters "
+              + unknown
+              + "; remove them. csi.storage.k8s.io/fstype chooses the file system, and a"
+              + " TieringPolicy decides where the data lives");
+    }
+    if (!modifiable.isEmpty()) {
+      throw Refusal.invalid(
+          "the VolumeAttributesClass has unknown parameters "
+              + new TreeSet<>(modifiable.keySet())
+              + "; remove volumeAttributesClassName from the claim");
+    }
+  }
+
+  /** The claim, which the provisioner names when it runs with --extra-create-metadata. */
+  static Optional<Claim> claimOf(Map<String, String> parameters) {
+    String namespace = parameters.get(RESERVED_PREFIX + "pvc/namespace");
+    String name = parameters.get(RESERVED_PREFIX + "pvc/name");
+    return namespace == null || name == null
+        ? Optional.empty()
+        : Optional.of(new Claim(namespace, name));
+  }
+}
