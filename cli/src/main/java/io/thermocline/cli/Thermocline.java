@@ -22,6 +22,7 @@ import picocli.CommandLine.ScopeType;
     usageHelpAutoWidth = true,
     versionProvider = Thermocline.Version.class,
     subcommands = {
+      ControllerCommand.class,
       HelpCommand.class,
     })
 public final class Thermocline {

@@ -1,0 +1,40 @@
+package io.thermocline.cli;
+
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientBuilder;
+import io.thermocline.csi.ControllerConfig;
+import io.thermocline.csi.ControllerPlugin;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "controller",
+    description = {
+      "Runs the CSI controller, beside the provisioner and attacher sidecars.",
+      "It finds the cluster as kubectl does, or by its pod's service account."
+    })
+final class ControllerCommand implements Callable<Integer> {
+  private static final Logger LOG = LoggerFactory.getLogger(ControllerCommand.class);
+
+  @Option(
+      names = "--csi-socket",
+      paramLabel = "PATH",
+      description = "The Unix socket that the sidecars call (default: ${DEFAULT-VALUE}).")
+  private Path socket = Path.of("/csi/csi.sock");
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    StopSignal stop = StopSignal.listen();
+    try (KubernetesClient client = new KubernetesClientBuilder().build();
+        var _ = ControllerPlugin.start(client, new ControllerConfig(socket))) {
+      LOG.info("The CSI controller listens on {}, for the cluster at {}", socket, client.getMasterUrl());
+      stop.await();
+    }
+    return 0;
+  }
+}
