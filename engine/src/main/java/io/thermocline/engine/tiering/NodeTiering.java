@@ -1,0 +1,173 @@
+package io.thermocline.engine.tiering;
+
+import io.thermocline.engine.Engine;
+import io.thermocline.engine.pool.Pool;
+import io.thermocline.engine.volume.Extent;
+import io.thermocline.engine.volume.MoveBudget;
+import io.thermocline.engine.volume.Volume;
+import io.thermocline.placement.tiering.Flow;
+import io.thermocline.placement.tiering.NodeSnapshot;
+import io.thermocline.placement.tiering.Pick;
+import io.thermocline.placement.tiering.Plan;
+import io.thermocline.placement.tiering.Planner;
+import io.thermocline.placement.tiering.Standing;
+import io.thermocline.placement.tiering.Strategy;
+import io.thermocline.placement.tiering.TieringRules;
+import io.thermocline.placement.tiering.Warmth;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.PrimitiveIterator;
+import java.util.function.LongConsumer;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ranks one engine's extents and moves them. Thread-safe.
+ *
+ * <p>Periods are counted from the epoch, so a restart does not shift them. A period ends at the
+ * first survey after its boundary. Several missed boundaries end one long period and no empty ones:
+ * time without surveys must not read as time without requests.
+ */
+public final class NodeTiering {
+  private record Survey(TieringRules rules, Plan plan) {}
+
+  private final Engine engine;
+  private final InstantSource clock;
+  private long surveyedAtMillis;
+  private volatile @Nullable Survey last;
+
+  public NodeTiering(Engine engine, InstantSource clock) {
+    this.engine = engine;
+    this.clock = clock;
+    surveyedAtMillis = clock.millis();
+  }
+
+  /**
+   * Applies the rules to new extents, and says which data is on the wrong pool under them.
+   *
+   * @return the flows, demotions first
+   */
+  public synchronized List<Flow> survey(TieringRules rules) {
+    engine.orderPools(rules.pools());
+    List<Volume> volumes = engine.volumes();
+    for (Volume volume : volumes) {
+      volume.preferSlowPools(rules.standingOf(volume.name()) == Standing.PINNED_SLOW);
+    }
+    endPeriods(rules.strategy(), volumes);
+    Plan plan = Planner.plan(rules, snapshot(volumes));
+    last = new Survey(rules, plan);
+    return plan.flows();
+  }
+
+  /**
+   * Moves a volume's extents until {@code bytes} are moved or {@code from} has none left. Those that
+   * the last survey chose for this route go first, then the hottest or coldest of the rest.
+   *
+   * @return the bytes moved, counting each extent in full
+   */
+  public long run(
+      Volume volume,
+      Pool from,
+      Pool to,
+      long bytes,
+      Pick pick,
+      MoveBudget budget,
+      LongConsumer movedBytesSoFar)
+      throws IOException {
+    List<Extent> candidates =
+        volume.extents().stream().filter(extent -> extent.pool().equals(from)).toList();
+    int[] indexes = candidates.stream().mapToInt(Extent::index).toArray();
+    PrimitiveIterator.OfInt order =
+        IntStream.concat(
+                surveyed(volume, from, to, pick)
+                    .map(index -> Arrays.binarySearch(indexes, index))
+                    .filter(position -> position >= 0),
+                Warmth.order(candidates.stream().map(Extent::heat).toList(), pick))
+            .iterator();
+    BitSet tried = new BitSet(indexes.length);
+    long movedBytes = 0;
+    while (movedBytes < bytes && order.hasNext()) {
+      int position = order.nextInt();
+      boolean eligible = !tried.get(position) && candidates.get(position).pool().equals(from);
+      tried.set(position);
+      if (eligible && engine.mover().move(volume, indexes[position], to, budget)) {
+        movedBytes += Engine.EXTENT_BYTES;
+        movedBytesSoFar.accept(movedBytes);
+      }
+    }
+    return movedBytes;
+  }
+
+  /** The end of the ranking that a flow under these rules takes its extents from. */
+  static Pick pickFor(Flow flow, TieringRules rules) {
+    List<String> fastestFirst = rules.pools();
+    return fastestFirst.indexOf(flow.toPool()) < fastestFirst.indexOf(flow.fromPool())
+        ? Pick.HOTTEST
+        : Pick.COLDEST;
+  }
+
+  private IntStream surveyed(Volume volume, Pool from, Pool to, Pick pick) {
+    Survey survey = last;
+    if (survey == null) {
+      return IntStream.empty();
+    }
+    return survey.plan().flows().stream()
+        .filter(flow -> flow.volume().equals(volume.name()))
+        .filter(flow -> flow.fromPool().equals(from.name()) && flow.toPool().equals(to.name()))
+        .filter(flow -> pickFor(flow, survey.rules()) == pick)
+        .flatMapToInt(survey.plan()::extentsOf);
+  }
+
+  private void endPeriods(Strategy strategy, List<Volume> volumes) {
+    long nowMillis = clock.millis();
+    boolean endShort = boundaryPassed(strategy.shortPeriod(), nowMillis);
+    boolean endLong = boundaryPassed(strategy.longPeriod(), nowMillis);
+    surveyedAtMillis = nowMillis;
+    if (!endShort && !endLong) {
+      return;
+    }
+    for (Volume volume : volumes) {
+      for (Extent extent : volume.extents()) {
+        if (endShort) {
+          extent.heat().endShortPeriod();
+        }
+        if (endLong) {
+          extent.heat().endLongPeriod();
+        }
+      }
+    }
+  }
+
+  private boolean boundaryPassed(Duration period, long nowMillis) {
+    return nowMillis / period.toMillis() > surveyedAtMillis / period.toMillis();
+  }
+
+  /** A failed pool can neither take an extent nor free one, so it is left out. */
+  private NodeSnapshot snapshot(List<Volume> volumes) {
+    NodeSnapshot snapshot = new NodeSnapshot(Engine.EXTENT_BYTES);
+    Map<Pool, Integer> poolNumbers = new HashMap<>();
+    for (Pool pool : engine.pools()) {
+      if (pool.failure().isEmpty()) {
+        long capacity = pool.capacityBytes() / Engine.EXTENT_BYTES;
+        long used = pool.usedBytes() / Engine.EXTENT_BYTES;
+        poolNumbers.put(pool, snapshot.addPool(pool.name(), capacity, used));
+      }
+    }
+    for (Volume volume : volumes) {
+      int volumeNumber = snapshot.addVolume(volume.name());
+      for (Extent extent : volume.extents()) {
+        Integer poolNumber = poolNumbers.get(extent.pool());
+        if (poolNumber != null) {
+          snapshot.addExtent(volumeNumber, extent.index(), poolNumber, extent.heat());
+        }
+      }
+    }
+    return snapshot;
+  }
+}
