@@ -1,0 +1,90 @@
+package io.thermocline.agent;
+
+import io.grpc.Status;
+import io.grpc.stub.StreamObserver;
+import io.thermocline.agentapi.Wire;
+import io.thermocline.agentapi.v1.AgentGrpc;
+import io.thermocline.agentapi.v1.Figures;
+import io.thermocline.agentapi.v1.GetFiguresRequest;
+import io.thermocline.agentapi.v1.PoolFigures;
+import io.thermocline.agentapi.v1.SurveyRequest;
+import io.thermocline.agentapi.v1.SurveyResponse;
+import io.thermocline.agentapi.v1.Traffic;
+import io.thermocline.agentapi.v1.VolumeFigures;
+import io.thermocline.engine.Engine;
+import io.thermocline.engine.pool.Pool;
+import io.thermocline.engine.stats.LatencyHistogram;
+import io.thermocline.engine.tiering.NodeTiering;
+import io.thermocline.engine.volume.Volume;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Answers the operator. */
+final class AgentService extends AgentGrpc.AgentImplBase {
+  private final String nodeName;
+  private final Engine engine;
+  private final NodeTiering tiering;
+  private final Supplier<Optional<String>> whyNotReady;
+
+  AgentService(
+      String nodeName, Engine engine, NodeTiering tiering, Supplier<Optional<String>> whyNotReady) {
+    this.nodeName = nodeName;
+    this.engine = engine;
+    this.tiering = tiering;
+    this.whyNotReady = whyNotReady;
+  }
+
+  @Override
+  public void getFigures(GetFiguresRequest request, StreamObserver<Figures> reply) {
+    answer(reply, this::figures);
+  }
+
+  @Override
+  public void survey(SurveyRequest request, StreamObserver<SurveyResponse> reply) {
+    answer(reply, () -> Wire.toResponse(tiering.survey(Wire.toRules(request))));
+  }
+
+  /** An answer from before the pools are open would read as a node with less on it. */
+  private <T> void answer(StreamObserver<T> reply, Supplier<T> answer) {
+    Optional<String> problem = whyNotReady.get();
+    if (problem.isPresent()) {
+      reply.onError(Status.UNAVAILABLE.withDescription(problem.get()).asException());
+      return;
+    }
+    try {
+      reply.onNext(answer.get());
+      reply.onCompleted();
+    } catch (IllegalArgumentException e) {
+      reply.onError(Status.INVALID_ARGUMENT.withDescription(e.getMessage()).asException());
+    }
+  }
+
+  private Figures figures() {
+    Figures.Builder figures = Figures.newBuilder().setNode(nodeName);
+    for (Pool pool : engine.pools()) {
+      figures.addPools(
+          PoolFigures.newBuilder()
+              .setName(pool.name())
+              .setCapacityBytes(pool.capacityBytes())
+              .setUsedBytes(pool.usedBytes())
+              .setTraffic(traffic(pool.stats().reads(), pool.stats().writes()))
+              .setServiceSeconds(pool.stats().serviceSeconds())
+              .setSimulated(pool.simulated())
+              .setFailed(pool.failure().isPresent()));
+    }
+    for (Volume volume : engine.volumes()) {
+      figures.addVolumes(
+          VolumeFigures.newBuilder()
+              .setName(volume.name())
+              .setTraffic(traffic(volume.reads(), volume.writes())));
+    }
+    return figures.build();
+  }
+
+  private static Traffic traffic(LatencyHistogram reads, LatencyHistogram writes) {
+    return Traffic.newBuilder()
+        .setRequests(reads.count() + writes.count())
+        .setLatencySumSeconds(reads.sumSeconds() + writes.sumSeconds())
+        .build();
+  }
+}

@@ -1,0 +1,25 @@
+package io.thermocline.agent;
+
+import io.thermocline.crds.status.Conditions;
+
+/** A condition that the agent is about to set. */
+record Finding(String type, boolean holds, String reason, String message) {
+  /** True, with the cause and the cure, while our finalizer keeps a deleted resource. */
+  static final String DELETION_BLOCKED = "DeletionBlocked";
+
+  static Finding ready(String reason, String message) {
+    return new Finding(Conditions.READY, true, reason, message);
+  }
+
+  static Finding notReady(String reason, String message) {
+    return new Finding(Conditions.READY, false, reason, message);
+  }
+
+  static Finding deletionBlocked(String reason, String message) {
+    return new Finding(DELETION_BLOCKED, true, reason, message);
+  }
+
+  boolean good() {
+    return holds && type.equals(Conditions.READY);
+  }
+}

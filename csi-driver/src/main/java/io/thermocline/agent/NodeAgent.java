@@ -1,0 +1,184 @@
+package io.thermocline.agent;
+
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.grpc.Server;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.thermocline.engine.Engine;
+import io.thermocline.engine.tiering.NodeTiering;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Joins an engine to the cluster. Pools, volumes, jobs and the node's own resource each have a
+ * thread that waits for changes. None of them is in the path of the pods' I/O.
+ */
+public final class NodeAgent implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(NodeAgent.class);
+  private static final Duration START_TIMEOUT = Duration.ofMinutes(1);
+  private static final Duration FAREWELL_TIMEOUT = Duration.ofSeconds(5);
+
+  private final Engine engine = new Engine();
+
+  /** What to close, the latest first. */
+  private final Deque<Closeable> parts = new ArrayDeque<>();
+
+  private volatile Optional<String> whyNotReady = Optional.of("the agent is opening its pools");
+  private int grpcPort;
+  private int httpPort;
+
+  private NodeAgent() {
+    parts.push(engine::close);
+  }
+
+  /**
+   * Returns once the node's StoragePools have been opened or refused and its StorageNode is Ready,
+   * or after a minute if a disk holds that up. The client stays the caller's.
+   */
+  public static NodeAgent start(KubernetesClient client, NodeAgentConfig config) throws IOException {
+    NodeAgent agent = new NodeAgent();
+    try {
+      agent.assemble(client, config);
+      return agent;
+    } catch (IOException | RuntimeException e) {
+      agent.closeParts(e);
+      throw e;
+    }
+  }
+
+  private void assemble(KubernetesClient client, NodeAgentConfig config) throws IOException {
+    String name = config.nodeName();
+    Cluster cluster = Cluster.seenFrom(name, client);
+    parts.push(cluster::close);
+    NodeTiering tiering = new NodeTiering(engine, InstantSource.system());
+
+    HttpEndpoints http =
+        new HttpEndpoints(config.http(), new EngineCollector(name, engine, cluster.volumes()), () -> whyNotReady);
+    parts.push(http::close);
+    httpPort = http.port();
+    grpcPort = serve(config.grpc(), new AgentService(name, engine, tiering, () -> whyNotReady));
+    cluster.watch();
+
+    PoolReconciler pools = new PoolReconciler(cluster, engine, config);
+    VolumeReconciler volumes = new VolumeReconciler(cluster, engine, pools, config.refresh());
+    JobReconciler jobs = new JobReconciler(cluster, engine, tiering, pools, config.refresh());
+    NodeReporter node = new NodeReporter(cluster, engine, pools, config, grpcPort);
+    parts.push(() -> farewell(jobs, node));
+    parts.push(pools::close);
+    parts.push(node::close);
+    parts.push(volumes::close);
+    parts.push(jobs::close);
+
+    Runnable poolsChanged =
+        () -> {
+          if (pools.allTried()) {
+            whyNotReady = Optional.empty();
+          }
+          volumes.refresh();
+          node.refresh();
+        };
+    pools.start(poolsChanged);
+    volumes.start();
+    jobs.start();
+    node.start();
+    awaitAnnounced(node);
+    poolsChanged.run();
+  }
+
+  private int serve(InetSocketAddress address, AgentService service) throws IOException {
+    Server server = NettyServerBuilder.forAddress(address).addService(service).build();
+    try {
+      server.start();
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot serve gRPC on %s:%d (%s): choose another address"
+              .formatted(address.getHostString(), address.getPort(), e.getCause()),
+          e);
+    }
+    parts.push(
+        () -> {
+          try {
+            server.shutdownNow().awaitTermination(FAREWELL_TIMEOUT.toSeconds(), TimeUnit.SECONDS);
+          } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+          }
+        });
+    return server.getPort();
+  }
+
+  private static void awaitAnnounced(NodeReporter node) throws InterruptedIOException {
+    try {
+      if (!node.awaitAnnounced(START_TIMEOUT)) {
+        log.warn("The node is not Ready after {} s; carrying on meanwhile", START_TIMEOUT.toSeconds());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted while opening the pools");
+    }
+  }
+
+  /** The last reports. They get little time, as the API server may have stopped before us. */
+  private static void farewell(JobReconciler jobs, NodeReporter node) {
+    Thread reporter =
+        Thread.ofVirtual()
+            .start(
+                () -> {
+                  try {
+                    jobs.reportLast();
+                    node.reportStopped();
+                  } catch (KubernetesClientException e) {
+                    log.warn("Could not tell the API server that the agent stops: {}", e.getMessage());
+                  }
+                });
+    try {
+      reporter.join(FAREWELL_TIMEOUT);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    reporter.interrupt();
+  }
+
+  /** The node's engine, for front ends. It is closed with the agent. */
+  public Engine engine() {
+    return engine;
+  }
+
+  public int grpcPort() {
+    return grpcPort;
+  }
+
+  /** Serves /metrics, /healthz and /readyz. */
+  public int httpPort() {
+    return httpPort;
+  }
+
+  /** Stops the moves, flushes and closes the pools. Close the front ends first. */
+  @Override
+  public void close() throws IOException {
+    IOException failure = new IOException("the agent did not stop cleanly");
+    closeParts(failure);
+    if (failure.getSuppressed().length > 0) {
+      throw new IOException(failure.getMessage() + ": " + failure.getSuppressed()[0].getMessage(), failure);
+    }
+  }
+
+  private synchronized void closeParts(Exception failures) {
+    while (!parts.isEmpty()) {
+      try {
+        parts.pop().close();
+      } catch (IOException | RuntimeException e) {
+        failures.addSuppressed(e);
+      }
+    }
+  }
+}
