@@ -1,0 +1,202 @@
+package io.thermocline.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.thermocline.crds.StorageNodeStatus.OrphanedVolume;
+import io.thermocline.crds.StoragePool;
+import io.thermocline.crds.TieredVolume;
+import io.thermocline.crds.TieredVolumeStatus.PoolUse;
+import io.thermocline.crds.status.Conditions;
+import io.thermocline.engine.volume.Volume;
+import java.io.IOException;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class VolumesTest extends AgentFixture {
+  private StoragePool fast;
+
+  @BeforeEach
+  void startWithAPool() throws IOException {
+    start();
+    fast = openFilePool("fast");
+  }
+
+  @Test
+  void createsReportsAndDeletesAVolume() throws IOException {
+    openFilePool("slow");
+    TieredVolume elsewhere = place(newVolume("elsewhere"), "node2");
+    TieredVolume volume = provision("v");
+    assertThat(volume.getStatus().volumeId).isEqualTo(engineVolume("v").id().toString());
+    assertThat(engineVolume("v").sizeBytes()).isEqualTo(volume.getSpec().sizeBytes);
+    assertThat(agent.engine().volumes()).extracting(Volume::name).containsExactly("v");
+    assertThat(stored(elsewhere).getStatus().conditions).isEmpty();
+
+    write("v", "fast", 0, 1);
+    write("v", "slow", 1, 2);
+    await().untilAsserted(() -> assertThat(stored(volume).getStatus().pools)
+        .containsExactly(new PoolUse("fast", EXTENT), new PoolUse("slow", 2 * EXTENT)));
+
+    delete(volume);
+    awaitGone(volume);
+    assertThat(agent.engine().volumes()).isEmpty();
+    await().until(() -> stored(fast).getStatus().usedBytes == 0);
+  }
+
+  @Test
+  void deletionWaitsWhileTheVolumeIsAttachedOrOpen() throws Exception {
+    TieredVolume volume = provision("v");
+    write("v", "fast", 0, 1);
+    merge(volume, "{\"spec\":{\"attachTo\":\"node1\"}}");
+
+    try (AutoCloseable _ = engineVolume("v").lease()) {
+      delete(volume);
+      assertThat(awaitBlocked(volume, "Attached")).contains(NODE);
+      merge(volume, "{\"spec\":{\"attachTo\":null}}");
+      awaitBlocked(volume, "InUse");
+      assertData("v", 1);
+    }
+
+    awaitGone(volume);
+  }
+
+  @Test
+  void dataWithoutAResourceIsKeptAndReported() throws IOException {
+    orphan("v");
+
+    assertThat(storageNode().getStatus().orphanedVolumes).containsExactly(new OrphanedVolume("v", EXTENT));
+    awaitRounds();
+    assertData("v", 1);
+  }
+
+  @Test
+  void aNewResourceIsNotServedFromAnOlderVolumeAndDoesNotDeleteIt() throws IOException {
+    String id = orphan("v").getStatus().volumeId;
+
+    TieredVolume namesake = place(newVolume("v"), NODE);
+
+    assertThat(awaitRefusal(namesake, "NameTaken")).contains("thermocline.io/volume-id=" + id);
+    delete(namesake);
+    awaitGone(namesake);
+    assertData("v", 1);
+  }
+
+  @Test
+  void anAnnotationAdoptsAnOlderVolumeOfTheRightSize() throws IOException {
+    TieredVolume backup = orphan("v");
+    TieredVolume larger = restore(backup);
+    larger.getSpec().sizeBytes *= 2;
+    awaitRefusal(place(larger, NODE), "SizeMismatch");
+    stop();
+    deleteByForce(larger);
+    start();
+
+    awaitReady(place(restore(backup), NODE));
+
+    assertData("v", 1);
+    await().until(() -> storageNode().getStatus().orphanedVolumes.isEmpty());
+  }
+
+  @Test
+  void aCrashBetweenCreatingAndReportingLeavesOneVolume() throws IOException {
+    refused = request -> request.getMethod().equals("PATCH") && request.getPath().endsWith("tieredvolumes/v");
+    TieredVolume volume = place(newVolume("v"), NODE);
+    await().until(() -> refusals.get() > 0);
+    String id = engineVolume("v").id().toString();
+    stop();
+
+    refused = _ -> false;
+    start();
+
+    assertThat(awaitReady(volume).getStatus().volumeId).isEqualTo(id);
+  }
+
+  @Test
+  void aVolumeWhoseDiskIsAwayIsNotMadeAnew() throws IOException {
+    TieredVolume volume = provision("v");
+    TieredVolume lostItsStatus = provision("w");
+    write("v", "fast", 0, 1);
+    stop();
+    deleteByForce(lostItsStatus);
+    place(restore(lostItsStatus), NODE);
+    rename("fast", "away");
+    start();
+    openFilePool("spare");
+
+    assertThat(awaitRefusal(volume, "DataMissing")).contains("not open: fast");
+    awaitRefusal(lostItsStatus, "DataMissing");
+    awaitEvent(volume, "Warning", "DataMissing");
+    awaitRounds();
+    assertThat(agent.engine().volumes()).isEmpty();
+
+    rename("away", "fast");
+    awaitReady(volume);
+    awaitReady(lostItsStatus);
+    assertData("v", 1);
+  }
+
+  @Test
+  void anIncompleteVolumeIsNotReadyAndItsDeletionWaitsForTheDisk() throws IOException {
+    StoragePool slow = openFilePool("slow");
+    TieredVolume volume = provision("v");
+    write("v", "fast", 0, 1);
+    write("v", "slow", 1, 1);
+    stop();
+    rename("slow", "away");
+    start();
+
+    assertThat(awaitRefusal(volume, "PoolMissing")).contains("slow");
+    delete(volume);
+    assertThat(awaitBlocked(volume, "PoolMissing")).contains("slow");
+
+    rename("away", "slow");
+    awaitGone(volume);
+    awaitReady(slow);
+    assertThat(agent.engine().pools()).hasSize(2).allMatch(pool -> pool.usedBytes() == 0);
+  }
+
+  @Test
+  void nothingIsCreatedOrDeletedUntilEveryPoolHasBeenTried() throws IOException {
+    TieredVolume doomed = provision("doomed");
+    refused = request -> request.getPath().contains("storagepools/late");
+    client.resource(newFilePool("late")).create();
+    await().until(() -> refusals.get() > 0);
+
+    TieredVolume fresh = place(newVolume("fresh"), NODE);
+    delete(doomed);
+    awaitRounds();
+    assertThat(agent.engine().volumes()).extracting(Volume::name).containsExactly("doomed");
+    assertThat(Conditions.find(stored(fresh), Conditions.READY)).isEmpty();
+
+    refused = _ -> false;
+    awaitReady(fresh);
+    awaitGone(doomed);
+  }
+
+  @Test
+  void aVolumeDeletedWhileTheAgentWasDownLeavesNoData() throws IOException {
+    TieredVolume volume = provision("v");
+    write("v", "fast", 0, 2);
+    stop();
+    delete(volume);
+    start();
+
+    awaitGone(volume);
+    assertThat(agent.engine().pool("fast").orElseThrow().usedBytes()).isZero();
+  }
+
+  /** Leaves a volume with data and no resource, and returns what the resource was. */
+  private TieredVolume orphan(String name) throws IOException {
+    TieredVolume volume = provision(name);
+    write(name, "fast", 0, 1);
+    stop();
+    deleteByForce(volume);
+    start();
+    return volume;
+  }
+
+  private static TieredVolume restore(TieredVolume backup) {
+    TieredVolume restored = newVolume(backup.getMetadata().getName());
+    restored.getMetadata().setAnnotations(backup.getMetadata().getAnnotations());
+    return restored;
+  }
+}
