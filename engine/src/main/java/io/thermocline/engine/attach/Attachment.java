@@ -56,6 +56,10 @@ final class Attachment {
     return Optional.ofNullable(writable).filter(LoopDevice::isBound).map(LoopDevice::path);
   }
 
+  Optional<Path> readOnlyPath() {
+    return Optional.ofNullable(readOnly).filter(LoopDevice::isBound).map(LoopDevice::path);
+  }
+
   Path bindWritable() throws IOException {
     LoopDevice bound = bind(writable, false);
     writable = bound;

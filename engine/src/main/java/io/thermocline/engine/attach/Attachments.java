@@ -127,6 +127,11 @@ public final class Attachments implements AutoCloseable {
     return Optional.ofNullable(attached.get(name)).flatMap(Attachment::path);
   }
 
+  /** The read-only device, if {@link #readOnlyDevice} has made one. */
+  public Optional<Path> existingReadOnlyDevice(String name) {
+    return Optional.ofNullable(attached.get(name)).flatMap(Attachment::readOnlyPath);
+  }
+
   /** A second device for an attached volume, on which the kernel refuses writes. */
   public Path readOnlyDevice(String name) throws IOException {
     synchronized (turnOf(name)) {
