@@ -9,7 +9,7 @@ import io.thermocline.csi.v1.CapacityRange;
 final class Sizes {
   static final long UNIT_BYTES = 4096;
   static final long DEFAULT_BYTES = 1L << 30;
-  static final long MAX_BYTES = 64L << 40;
+  static final long MAX_BYTES = io.thermocline.engine.volume.Volumes.MAX_SIZE_BYTES;
 
   private Sizes() {}
 

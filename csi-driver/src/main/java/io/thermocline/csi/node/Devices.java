@@ -1,0 +1,117 @@
+package io.thermocline.csi.node;
+
+import io.thermocline.csi.protocol.Refusal;
+import io.thermocline.engine.Engine;
+import io.thermocline.engine.attach.Attachments;
+import io.thermocline.engine.attach.DeviceBusyException;
+import io.thermocline.engine.volume.Volume;
+import io.thermocline.engine.volume.VolumeUnavailableException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The block devices of this engine's volumes, and which mounts belong to them.
+ *
+ * <p>A dead engine's mounts stay in the mount table and look as good as ever. So a mount counts as a
+ * volume's only if it is on a device that the running engine serves.
+ */
+final class Devices {
+  private final Engine engine;
+  private final Attachments attachments;
+
+  Devices(Engine engine, Attachments attachments) {
+    this.engine = engine;
+    this.attachments = attachments;
+  }
+
+  Volume volume(String id) throws IOException {
+    try {
+      return engine
+          .volume(id)
+          .orElseThrow(() -> Refusal.notFound("volume " + id + " is not on this node's disks"));
+    } catch (VolumeUnavailableException e) {
+      throw Refusal.precondition(String.valueOf(e.getMessage()));
+    }
+  }
+
+  boolean isAttached(String id) {
+    return attachments.device(id).isPresent();
+  }
+
+  Path attach(Volume volume) throws IOException {
+    return attachments.attach(volume.name(), volume, volume.lease());
+  }
+
+  /** The device to publish. A read-only mount of a device node would not stop writes to it. */
+  Path deviceFor(String id, boolean readOnly) throws IOException {
+    return readOnly ? attachments.readOnlyDevice(id) : attachments.device(id).orElseThrow();
+  }
+
+  void detach(String id) throws IOException {
+    List<Path> published = blockTargetsOf(id);
+    if (!published.isEmpty()) {
+      // The kernel would not object: a bound device node does not hold its device open.
+      throw Refusal.precondition(
+          "volume %s is still published at %s; stop its pods first".formatted(id, published));
+    }
+    try {
+      attachments.detach(id);
+    } catch (DeviceBusyException e) {
+      throw Refusal.precondition("volume " + e.getMessage());
+    }
+  }
+
+  /** Whether this is a live mount of the volume's file system. */
+  boolean isFileSystemOf(String id, Mount mount) throws IOException {
+    Optional<Path> device = attachments.device(id);
+    return device.isPresent() && DeviceNumber.of(device.get()).equals(Optional.of(mount.device()));
+  }
+
+  /** Whether this is a live device of the volume, bound for raw block use. */
+  boolean isBlockTargetOf(String id, Mount mount) throws IOException {
+    Optional<DeviceNumber> bound = mount.boundDevice();
+    Optional<Path> device =
+        mount.readOnly() ? attachments.existingReadOnlyDevice(id) : attachments.device(id);
+    return bound.isPresent() && device.isPresent() && DeviceNumber.of(device.get()).equals(bound);
+  }
+
+  List<Path> blockTargetsOf(String id) throws IOException {
+    List<Path> targets = new ArrayList<>();
+    for (Mount mount : Mounts.all()) {
+      if (isBlockTargetOf(id, mount)) {
+        targets.add(mount.point());
+      }
+    }
+    return targets;
+  }
+
+  /**
+   * Whether a mount can be this volume's, from the running engine or a dead one. A dead engine's
+   * file system keeps its loop device's number taken, but a bound node does not: by now it may lead
+   * to any other volume.
+   */
+  boolean mayBelongTo(String id, Mount mount) throws IOException {
+    if (!mount.device().isLoop()) {
+      return mount.boundDevice().isPresent();
+    }
+    for (Volume other : engine.volumes()) {
+      if (!other.name().equals(id) && isFileSystemOf(other.name(), mount)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Clears a dead engine's mount from a path where no live one of this volume is. */
+  void clearLeftover(String id, Mount mount) throws IOException {
+    if (!mayBelongTo(id, mount)) {
+      throw Refusal.conflict(
+          "something other than volume %s is mounted at %s; unmount it, or use another path"
+              .formatted(id, mount.point()));
+    }
+    Mounts.unmountAll(mount.point());
+  }
+}
