@@ -1,5 +1,6 @@
 package io.thermocline.cli;
 
+import io.thermocline.cli.serve.ServeCommand;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Objects;
@@ -23,6 +24,7 @@ import picocli.CommandLine.ScopeType;
     versionProvider = Thermocline.Version.class,
     subcommands = {
       ControllerCommand.class,
+      ServeCommand.class,
       HelpCommand.class,
     })
 public final class Thermocline {
