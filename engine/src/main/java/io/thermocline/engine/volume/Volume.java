@@ -3,6 +3,7 @@ package io.thermocline.engine.volume;
 import static io.thermocline.engine.pool.Pool.SLOT_BYTES;
 
 import io.thermocline.engine.block.BlockDevice;
+import io.thermocline.engine.disk.Buffers;
 import io.thermocline.engine.pool.Pool;
 import io.thermocline.engine.stats.LatencyHistogram;
 import io.thermocline.engine.stats.PoolStats;
@@ -120,7 +121,12 @@ public final class Volume implements BlockDevice {
     checkRange(offsetBytes, lengthBytes);
     long pass = gate.enter();
     try {
-      for (long at = offsetBytes, end = offsetBytes + lengthBytes; at < end; ) {
+      long end = offsetBytes + lengthBytes;
+      if (end == sizeBytes()) {
+        // The last chunk may reach past the volume's end, and could never be given up otherwise.
+        end = Buffers.roundUp(end, Pool.CHUNK_BYTES);
+      }
+      for (long at = offsetBytes; at < end; ) {
         int piece = pieceBytes(at, end - at);
         Extent extent = space.extents().get(indexOf(at));
         if (extent != null) {

@@ -1,0 +1,60 @@
+package io.thermocline.engine;
+
+import java.util.List;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Combinators;
+import net.jqwik.api.Tuple;
+
+/** One thing that happens to one of two volumes, in the property tests. */
+record Step(Step.Kind kind, int volume, int first, int count, int choice) {
+  static final int VOLUMES = 2;
+
+  /** Two extents and a part of a third. */
+  static final int SECTORS = 2 * Sectors.PER_EXTENT + 3 * Sectors.PER_CHUNK + 5;
+
+  enum Kind {
+    WRITE,
+    ZERO,
+    ZERO_EXTENT,
+    FLUSH,
+    MOVE,
+    RECREATE,
+    RESTART
+  }
+
+  int extent() {
+    return first / Sectors.PER_EXTENT;
+  }
+
+  /** Steps crowd round the edges of extents and chunks, so that they meet often. */
+  static Arbitrary<List<Step>> sequences() {
+    Arbitrary<Kind> kinds =
+        Arbitraries.frequency(
+            Tuple.of(10, Kind.WRITE),
+            Tuple.of(3, Kind.ZERO),
+            Tuple.of(3, Kind.ZERO_EXTENT),
+            Tuple.of(3, Kind.FLUSH),
+            Tuple.of(4, Kind.MOVE),
+            Tuple.of(1, Kind.RECREATE),
+            Tuple.of(3, Kind.RESTART));
+    return Combinators.combine(
+            kinds,
+            Arbitraries.integers().between(0, VOLUMES - 1),
+            Arbitraries.of(0, Sectors.PER_EXTENT - 256, Sectors.PER_EXTENT, SECTORS - 512),
+            Arbitraries.oneOf(Arbitraries.of(0, 128, 256), Arbitraries.integers().between(0, 511)),
+            Arbitraries.oneOf(Arbitraries.of(1, 8, 128), Arbitraries.integers().between(1, 600)),
+            Arbitraries.randoms().map(random -> random.nextInt(1 << 20)))
+        .as(Step::of)
+        .list()
+        .ofMinSize(30)
+        .ofMaxSize(80);
+  }
+
+  private static Step of(Kind kind, int volume, int base, int offset, int count, int choice) {
+    boolean whole = kind == Kind.ZERO_EXTENT;
+    int first = whole ? base - base % Sectors.PER_EXTENT : base + offset;
+    return new Step(
+        kind, volume, first, Math.min(whole ? Sectors.PER_EXTENT : count, SECTORS - first), choice);
+  }
+}
