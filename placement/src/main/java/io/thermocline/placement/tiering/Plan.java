@@ -1,6 +1,10 @@
 package io.thermocline.placement.tiering;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,8 +38,18 @@ public final class Plan {
     private record Route(int volume, int from, int to, Cause cause) {}
 
     private static final class Load {
-      final IntStream.Builder extents = IntStream.builder();
+      final int number;
+      final Route route;
+      final boolean up;
+      int firstTurn = Integer.MAX_VALUE;
+      int count;
       long requests;
+
+      Load(int number, Route route, boolean up) {
+        this.number = number;
+        this.route = route;
+        this.up = up;
+      }
     }
 
     private static final Cause[] CAUSES = Cause.values();
@@ -43,14 +57,15 @@ public final class Plan {
     private final NodeSnapshot node;
     private final int[] poolOf;
     private final byte[] causeOf;
-    private final IntStream.Builder demotions = IntStream.builder();
-    private final IntStream.Builder promotions = IntStream.builder();
+    private final int[] turnOf;
+    private final BitSet promoted = new BitSet();
     private final long[][] arrivalsByCauseAndPool;
-    private boolean empty = true;
+    private int moveCount;
 
     Draft(NodeSnapshot node) {
       this.node = node;
       poolOf = Arrays.copyOf(node.poolOf, node.rows);
+      turnOf = new int[node.rows];
       causeOf = new byte[node.rows];
       arrivalsByCauseAndPool = new long[CAUSES.length][node.pools.size()];
     }
@@ -65,7 +80,7 @@ public final class Plan {
     }
 
     boolean isEmpty() {
-      return empty;
+      return moveCount == 0;
     }
 
     /** How many extents go to these pools for this cause. */
@@ -75,12 +90,13 @@ public final class Plan {
     }
 
     void demote(int row, int to, Cause cause) {
-      demotions.add(row);
+      turnOf[row] = moveCount++;
       move(row, to, cause);
     }
 
     void promote(int row, int to, Cause cause) {
-      promotions.add(row);
+      turnOf[row] = moveCount++;
+      promoted.set(row);
       move(row, to, cause);
     }
 
@@ -93,7 +109,6 @@ public final class Plan {
       poolOf[row] = to;
       causeOf[row] = numberOf(cause);
       arrivalsByCauseAndPool[causeOf[row]][to]++;
-      empty = false;
     }
 
     @SuppressWarnings("EnumOrdinal") // The number never leaves this object.
@@ -101,33 +116,48 @@ public final class Plan {
       return (byte) cause.ordinal();
     }
 
+    /** Reads the snapshot in order of rows: in order of rank, each read would miss the CPU's cache. */
     Plan finish() {
-      Map<Route, Load> loads = new LinkedHashMap<>();
-      IntStream.concat(demotions.build(), promotions.build())
-          .forEachOrdered(
-              row -> {
-                Route route =
-                    new Route(
-                        node.volumeOf[row], node.poolOf[row], poolOf[row], CAUSES[causeOf[row]]);
-                Load load = loads.computeIfAbsent(route, _ -> new Load());
-                load.extents.add(node.indexOf[row]);
-                load.requests += node.heatOf[row].lastShortRequests();
-              });
+      Map<Route, Load> loadOfRoute = new HashMap<>();
+      List<Load> loads = new ArrayList<>();
+      int[] loadAt = new int[moveCount];
+      int[] indexAt = new int[moveCount];
+      for (int row = 0; row < node.rows; row++) {
+        if (moves(row)) {
+          Route route =
+              new Route(node.volumeOf[row], node.poolOf[row], poolOf[row], CAUSES[causeOf[row]]);
+          Load load = loadOfRoute.get(route);
+          if (load == null) {
+            load = new Load(loads.size(), route, promoted.get(row));
+            loadOfRoute.put(route, load);
+            loads.add(load);
+          }
+          load.firstTurn = Math.min(load.firstTurn, turnOf[row]);
+          load.count++;
+          load.requests += node.heatOf[row].lastShortRequests();
+          loadAt[turnOf[row]] = load.number;
+          indexAt[turnOf[row]] = node.indexOf[row];
+        }
+      }
+      int[][] extents = loads.stream().map(load -> new int[load.count]).toArray(int[][]::new);
+      int[] filled = new int[extents.length];
+      for (int turn = 0; turn < moveCount; turn++) {
+        extents[loadAt[turn]][filled[loadAt[turn]]++] = indexAt[turn];
+      }
+      loads.sort(Comparator.<Load, Boolean>comparing(load -> load.up).thenComparingInt(load -> load.firstTurn));
       Map<Flow, int[]> extentsOfFlow = new LinkedHashMap<>();
-      loads.forEach(
-          (route, load) -> {
-            int[] extents = load.extents.build().toArray();
-            extentsOfFlow.put(
-                new Flow(
-                    node.volumes.get(route.volume()),
-                    node.pools.get(route.from()).name(),
-                    node.pools.get(route.to()).name(),
-                    extents.length * node.extentBytes,
-                    load.requests,
-                    route.cause()),
-                extents);
-          });
+      loads.forEach(load -> extentsOfFlow.put(flowOf(load), extents[load.number]));
       return new Plan(extentsOfFlow);
+    }
+
+    private Flow flowOf(Load load) {
+      return new Flow(
+          node.volumes.get(load.route.volume()),
+          node.pools.get(load.route.from()).name(),
+          node.pools.get(load.route.to()).name(),
+          load.count * node.extentBytes,
+          load.requests,
+          load.route.cause());
     }
   }
 }
