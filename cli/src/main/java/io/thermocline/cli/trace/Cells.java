@@ -1,5 +1,6 @@
 package io.thermocline.cli.trace;
 
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -12,7 +13,7 @@ final class Cells {
   private static final Pattern ZERO_FRACTION = Pattern.compile("\\d+[.,]0{1,2}");
   private static final Pattern GROUPED =
       Pattern.compile("[1-9]\\d{0,2}([.,' \u00A0\u202F\u2019])\\d{3}(\\1\\d{3})*");
-  private static final Pattern EXPONENT = Pattern.compile("\\d[.,]?\\d*[eE]\\+?\\d+");
+  private static final Pattern EXPONENT = Pattern.compile("\\d[.,]?\\d*[eE]\\+?\\d{1,2}");
 
   private Cells() {}
 
@@ -48,6 +49,12 @@ final class Cells {
     } catch (NumberFormatException e) {
       if (ZERO_FRACTION.matcher(cell).matches()) {
         return wholeNumber(cell.replaceFirst("[.,]0+", ""), column);
+      }
+      if (EXPONENT.matcher(cell).matches()) {
+        BigDecimal number = new BigDecimal(cell.replace(',', '.'));
+        if (number.scale() == 0) { // Every digit is there.
+          return wholeNumber(number.toPlainString(), column);
+        }
       }
       if (GROUPED.matcher(cell).matches()) {
         return wholeNumber(cell.replaceAll("\\D", ""), column);

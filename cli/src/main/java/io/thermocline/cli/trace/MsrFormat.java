@@ -2,6 +2,7 @@ package io.thermocline.cli.trace;
 
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +20,7 @@ final class MsrFormat implements TraceFormat {
   private static final int SIZE = 5;
   private static final int TICKS_PER_MICRO = 10;
   private static final int SIZE_LIMIT_BYTES = 1 << 30;
+  private static final char UNDECODABLE = '\uFFFD';
 
   private char separator;
   private int[] cellOfColumn = {TIME, HOST, DISK, TYPE, OFFSET, SIZE};
@@ -34,18 +36,14 @@ final class MsrFormat implements TraceFormat {
   }
 
   @Override
-  public boolean recognises(String line) {
-    for (int i = 0; i < Cells.SEPARATORS.length(); i++) {
-      separator = Cells.SEPARATORS.charAt(i);
-      List<String> cells = Cells.split(line, separator);
-      long numbers = cells.stream().filter(cell -> cell.matches("\\d[\\d.,eE+]*")).count();
-      boolean typed = cells.stream().anyMatch(cell -> cell.matches("(?i)read|write"));
-      boolean full = cells.size() >= COLUMNS.size() && (typed || separator != ' ');
-      if (headerIn(cells) != null || (typed && numbers >= 2) || (full && numbers >= 4)) {
-        return true;
-      }
-    }
-    return false;
+  public boolean recognises(String quotedLine) {
+    // The second half of a row that has a line break in a cell starts inside quotes.
+    boolean balanced = quotedLine.chars().filter(c -> c == '"').count() % 2 == 0;
+    String line = balanced ? quotedLine : quotedLine.replace("\"", "");
+    return findSeparator(line, cells -> headerIn(cells) != null || hasType(cells))
+        || findSeparator(
+            line,
+            cells -> separator != ' ' && cells.size() >= COLUMNS.size() && numbersIn(cells) >= 4);
   }
 
   @Override
@@ -72,6 +70,24 @@ final class MsrFormat implements TraceFormat {
     }
   }
 
+  private boolean findSeparator(String line, Predicate<List<String>> fits) {
+    for (int i = 0; i < Cells.SEPARATORS.length(); i++) {
+      separator = Cells.SEPARATORS.charAt(i);
+      if (fits.test(Cells.split(line, separator))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean hasType(List<String> cells) {
+    return numbersIn(cells) >= 2 && cells.stream().anyMatch(cell -> cell.matches("(?i)read|write"));
+  }
+
+  private static long numbersIn(List<String> cells) {
+    return cells.stream().filter(cell -> cell.matches("\\d.*")).count();
+  }
+
   private TraceRequest requestIn(List<String> cells, int filled) {
     if (fewestCells == 0) {
       fewestCells = Math.min(filled, mostCells);
@@ -88,6 +104,10 @@ final class MsrFormat implements TraceFormat {
     String host = cells.get(cellOfColumn[HOST]).toLowerCase(Locale.ROOT);
     if (host.isEmpty()) {
       throw new IllegalArgumentException("Hostname is empty");
+    }
+    if (host.indexOf(UNDECODABLE) >= 0) {
+      throw new IllegalArgumentException(
+          "Hostname is in an old code page, where hosts cannot be told apart; save the file as UTF-8");
     }
     String device = host + "/" + number(cells, DISK);
     boolean write = isWrite(cells.get(cellOfColumn[TYPE]));

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 public final class TraceReader implements Closeable {
   static final int REORDER_ROWS = 1 << 16;
   private static final int TITLE_LINES_LIMIT = 20;
+
+  /** A spreadsheet's #VALUE!, #N/A or ##### in the first cell is a damaged row, not a comment. */
+  private static final Pattern COMMENT = Pattern.compile("\\s*#(?!(#+|N/A|[A-Z/0]+[!?])[,;\t])");
 
   private record Row(long line, TraceRequest request) {}
 
@@ -76,7 +80,7 @@ public final class TraceReader implements Closeable {
   }
 
   private void take(String line) throws TraceException {
-    if (line.isBlank() || line.stripLeading().startsWith("#")) {
+    if (line.isBlank() || COMMENT.matcher(line).lookingAt()) {
       return;
     }
     if (format == null) {

@@ -81,6 +81,8 @@ class TraceReaderTest {
         named("empty rows and comments", "\n" + FIRST + ",,,,,,\n \n# noon\n" + SECOND + "\n"),
         named("empty last column", TEXT.replace("\n", ",\n")),
         named("grouped digits", TEXT.replace("65536", "\"65,536\"").replace("4096", "4096.0")),
+        named("digits in threes", TEXT.replace(',', ';').replaceAll("(?<=\\d)(?=(\\d{3})+;)", " ")),
+        named("an exponent that lost nothing", TEXT.replace("65536", "6.5536E+04")),
         named("out of order", SECOND + FIRST),
         named(
             "columns in the header's order",
@@ -118,6 +120,8 @@ class TraceReaderTest {
       textBlock =
           """
           1.3E+17,db,0,Read,0,512,1     | a spreadsheet has rounded it
+          '#VALUE!,db,0,Read,0,512,1'   | Timestamp is "#VALUE!"
+          1,d\uFFFDb,0,Read,0,512,1     | save the file as UTF-8
           1,db,0,Trim,0,512,1           | Type is "Trim"
           1,db,0,Read,-512,512,1        | Offset is "-512"
           1,db,0,Read,0,,1              | Size is ""
