@@ -63,6 +63,11 @@
           <include>**/version.properties</include>
         </includes>
       </resource>
+      <!-- The demo applies these. -->
+      <resource>
+        <directory>../examples</directory>
+        <targetPath>examples</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>
