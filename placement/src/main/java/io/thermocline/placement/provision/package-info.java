@@ -1,0 +1,5 @@
+/** Which node gets a new volume. */
+@NullMarked
+package io.thermocline.placement.provision;
+
+import org.jspecify.annotations.NullMarked;

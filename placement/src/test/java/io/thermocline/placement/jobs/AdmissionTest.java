@@ -1,0 +1,60 @@
+package io.thermocline.placement.jobs;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.thermocline.placement.jobs.Admission.OpenJob;
+import io.thermocline.placement.jobs.Admission.Verdict;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class AdmissionTest {
+  @Test
+  void admitsTheOldestUpToTheLimit() {
+    assertThat(decide(2, up("c", 1, false), up("b", 2, false), up("a", 3, false)))
+        .containsExactly(Verdict.RUN, Verdict.RUN, Verdict.NO_FREE_SLOT);
+  }
+
+  @Test
+  void runningJobsKeepTheirSlotsEvenAboveTheLimit() {
+    assertThat(decide(1, down("a", 1), up("b", 2, true), up("c", 3, true)))
+        .containsExactly(Verdict.NO_FREE_SLOT, Verdict.RUN, Verdict.RUN);
+  }
+
+  @Test
+  void promotionsWaitUntilDemotionsAreDone() {
+    assertThat(decide(1, up("a", 1, false), down("b", 2)))
+        .containsExactly(Verdict.AFTER_DEMOTIONS, Verdict.RUN);
+    assertThat(decide(9, up("a", 1, false), down("b", 2)))
+        .containsExactly(Verdict.AFTER_DEMOTIONS, Verdict.RUN);
+  }
+
+  @Test
+  void aClosedWindowStopsARunningJob() {
+    assertThat(
+            Admission.decide(up("a", 1, true), List.of(), 2, JobPlannerTest.NEVER, Instant.EPOCH))
+        .isEqualTo(Verdict.OUTSIDE_WINDOW);
+  }
+
+  private static List<Verdict> decide(int maxJobs, OpenJob... jobs) {
+    return Stream.of(jobs)
+        .map(
+            job ->
+                Admission.decide(
+                    job,
+                    Stream.of(jobs).filter(j -> !j.equals(job)).toList(),
+                    maxJobs,
+                    Schedule.ALWAYS,
+                    Instant.EPOCH))
+        .toList();
+  }
+
+  private static OpenJob up(String name, int created, boolean running) {
+    return new OpenJob(name, Instant.ofEpochSecond(created), running, false);
+  }
+
+  private static OpenJob down(String name, int created) {
+    return new OpenJob(name, Instant.ofEpochSecond(created), false, true);
+  }
+}
