@@ -143,8 +143,8 @@ spec:
                       \ of its jobs."
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
-                    - message: "must be a size above zero, such as 100Mi; to stop\
-                        \ all moves, set dryRun"
+                    - message: "must be a size above zero, such as 100Mi; to make\
+                        \ no jobs, set dryRun"
                       rule: "type(self) == int ? self > 0 : isQuantity(self) && quantity(self).isGreaterThan(quantity('0'))"
                   maxJobsPerNode:
                     default: 2

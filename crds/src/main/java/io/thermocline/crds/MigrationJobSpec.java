@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
     value = "self.from.pool != self.to.pool",
     message = "from.pool and to.pool must differ")
 public final class MigrationJobSpec implements ResourcePart {
+  public static final int MAX_REASON_CHARS = 1024;
+
   @Required
   @Size(min = 1, max = 253)
   @JsonPropertyDescription("The name of the TieredVolume.")
@@ -50,7 +52,7 @@ public final class MigrationJobSpec implements ResourcePart {
       "The kind of reason: the data is Hot, is Displaced by hotter data, leaves a tier with LowSpace, is Pinned, misses its LatencyTarget, or the job is Manual.")
   public Cause cause = Cause.MANUAL;
 
-  @Size(max = 1024)
+  @Size(max = MAX_REASON_CHARS)
   @JsonPropertyDescription("Why the data moves, for people.")
   public @Nullable String reason;
 

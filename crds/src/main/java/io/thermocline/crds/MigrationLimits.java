@@ -20,7 +20,7 @@ public final class MigrationLimits implements ResourcePart {
   @Default("100Mi")
   @ValidationRule(
       value = Quantities.POSITIVE_RULE,
-      message = "must be a size above zero, such as 100Mi; to stop all moves, set dryRun")
+      message = "must be a size above zero, such as 100Mi; to make no jobs, set dryRun")
   @JsonPropertyDescription("How much one node may copy per second, over all of its jobs.")
   public Quantity maxBytesPerSecond = new Quantity("100Mi");
 

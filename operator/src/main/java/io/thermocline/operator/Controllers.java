@@ -1,0 +1,89 @@
+package io.thermocline.operator;
+
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.javaoperatorsdk.operator.Operator;
+import io.javaoperatorsdk.operator.api.reconciler.Reconciler;
+import io.javaoperatorsdk.operator.processing.retry.GenericRetry;
+import io.thermocline.crds.status.EventRecorder;
+import io.thermocline.operator.cluster.ClusterView;
+import io.thermocline.operator.migration.MigrationJobReconciler;
+import io.thermocline.operator.observe.Observer;
+import io.thermocline.operator.tiering.TieringPolicyReconciler;
+import io.thermocline.operator.volume.TieredVolumeReconciler;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeoutException;
+
+/**
+ * The reconcilers for one term as leader. Each term starts with fresh caches, so it sees everything
+ * that the last leader wrote.
+ */
+final class Controllers implements AutoCloseable {
+  private static final int THREADS = 16;
+  private static final Duration LONGEST_RETRY = Duration.ofSeconds(30);
+
+  /** Shorter than the time from a lost Lease to the next leader's start. */
+  private static final Duration STOP_TIMEOUT = Duration.ofSeconds(3);
+
+  private final ClusterView view;
+  private final Observer observer;
+  private final Operator operator;
+  private volatile boolean watchEnded;
+
+  Controllers(KubernetesClient client, OperatorConfig config) throws IOException {
+    view = new ClusterView(client);
+    observer =
+        new Observer(config.prometheus(), view::agentAddress, config.round(), config.queryWindow());
+    operator =
+        new Operator(
+            settings ->
+                settings
+                    .withKubernetesClient(client)
+                    .withCloseClientOnStop(false)
+                    .withConcurrentReconciliationThreads(THREADS)
+                    .withReconciliationTerminationTimeout(STOP_TIMEOUT)
+                    // The default handler ends the JVM, where starting the term again is enough.
+                    .withInformerStoppedHandler((_, _) -> watchEnded = true));
+
+    EventRecorder events = new EventRecorder(client, LeaseConfig.NAME);
+    register(new TieredVolumeReconciler(client, view, events));
+    register(new TieringPolicyReconciler(client, view, observer, events, config.round()));
+    register(
+        new MigrationJobReconciler(
+            client,
+            view,
+            observer,
+            events,
+            new MigrationJobReconciler.Timing(
+                config.round(), config.queryWindow(), config.keepFinished())));
+  }
+
+  void start() throws ExecutionException, InterruptedException, TimeoutException {
+    view.start();
+    operator.start();
+  }
+
+  /** False if a watch has ended for good. */
+  boolean isRunning() {
+    return view.isRunning() && !watchEnded;
+  }
+
+  @Override
+  public void close() {
+    try (view;
+        observer) {
+      operator.stop();
+    }
+  }
+
+  private <P extends HasMetadata> void register(Reconciler<P> reconciler) {
+    GenericRetry forever =
+        new GenericRetry()
+            .setInitialInterval(200)
+            .setMaxInterval(LONGEST_RETRY.toMillis())
+            .withoutMaxAttempts();
+    operator.register(reconciler, settings -> settings.withRetry(forever));
+  }
+}

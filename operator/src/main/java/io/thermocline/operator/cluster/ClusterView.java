@@ -1,0 +1,105 @@
+package io.thermocline.operator.cluster;
+
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.Node;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
+import io.thermocline.crds.MigrationJob;
+import io.thermocline.crds.StorageNode;
+import io.thermocline.crds.StoragePool;
+import io.thermocline.crds.TieredVolume;
+import io.thermocline.crds.TieringPolicy;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+
+/**
+ * One set of caches for all reconcilers, full before any of them runs. A decision that a lagging
+ * cache could make twice is checked against {@link #liveJobsOn}.
+ */
+public final class ClusterView implements AutoCloseable {
+  private static final Duration SYNC_TIMEOUT = Duration.ofMinutes(2);
+
+  public final Watched<TieringPolicy> policies;
+  public final Watched<StorageNode> storageNodes;
+  public final Watched<StoragePool> pools;
+  public final Watched<TieredVolume> volumes;
+  public final Watched<MigrationJob> jobs;
+  private final Watched<PersistentVolumeClaim> claims;
+  private final Watched<Node> nodes;
+
+  private final KubernetesClient client;
+  private final List<SharedIndexInformer<?>> informers = new ArrayList<>();
+
+  public ClusterView(KubernetesClient client) {
+    this.client = client;
+    policies = watch(TieringPolicy.class, _ -> Optional.empty());
+    storageNodes = watch(StorageNode.class, _ -> Optional.empty());
+    pools = watch(StoragePool.class, pool -> Optional.of(pool.getSpec().node));
+    volumes = watch(TieredVolume.class, TieredVolume::node);
+    jobs = watch(MigrationJob.class, job -> Optional.of(job.getSpec().from.node()));
+    claims = watch(PersistentVolumeClaim.class, _ -> Optional.empty());
+    nodes = watch(Node.class, _ -> Optional.empty());
+  }
+
+  /** Returns once every cache is full. */
+  public void start() throws ExecutionException, InterruptedException, TimeoutException {
+    CompletableFuture.allOf(
+            informers.stream()
+                .map(i -> i.start().toCompletableFuture())
+                .toArray(CompletableFuture<?>[]::new))
+        .get(SYNC_TIMEOUT.toSeconds(), TimeUnit.SECONDS);
+  }
+
+  /** False if a cache has given up for good. One that is reconnecting has not. */
+  public boolean isRunning() {
+    return informers.stream().allMatch(SharedIndexInformer::isRunning);
+  }
+
+  /** The node's jobs as the API server has them now. */
+  public List<MigrationJob> liveJobsOn(String node) {
+    return client.resources(MigrationJob.class).list().getItems().stream()
+        .filter(job -> job.getSpec().from.node().equals(node))
+        .toList();
+  }
+
+  public Optional<String> agentAddress(String node) {
+    return storageNodes.named(node).map(storageNode -> storageNode.getStatus().address);
+  }
+
+  /** A node that Kubernetes does not list has only the host name label. */
+  public Map<String, String> labelsOfNode(String node) {
+    return nodes
+        .named(node)
+        .map(n -> n.getMetadata().getLabels())
+        .orElse(Map.of("kubernetes.io/hostname", node));
+  }
+
+  /** A volume with no claim, or whose claim is gone, has none. */
+  public Map<String, String> labelsOfClaim(TieredVolume volume) {
+    return Optional.ofNullable(volume.getSpec().claim)
+        .flatMap(claim -> claims.named(claim.namespace(), claim.name()))
+        .map(claim -> claim.getMetadata().getLabels())
+        .orElse(Map.of());
+  }
+
+  @Override
+  public void close() {
+    informers.forEach(SharedIndexInformer::close);
+  }
+
+  private <T extends HasMetadata> Watched<T> watch(
+      Class<T> kind, Function<T, Optional<String>> nodeOf) {
+    SharedIndexInformer<T> informer = client.resources(kind).inAnyNamespace().runnableInformer(0);
+    informers.add(informer);
+    return new Watched<>(informer, nodeOf);
+  }
+}

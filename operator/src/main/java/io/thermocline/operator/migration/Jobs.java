@@ -1,0 +1,111 @@
+package io.thermocline.operator.migration;
+
+import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
+import io.thermocline.crds.MigrationJob;
+import io.thermocline.crds.MigrationJobSpec;
+import io.thermocline.crds.MigrationJobStatus.Phase;
+import io.thermocline.crds.Names;
+import io.thermocline.crds.TieringPolicy;
+import io.thermocline.placement.jobs.Decision;
+import io.thermocline.placement.jobs.History;
+import io.thermocline.placement.tiering.Flow;
+import java.nio.charset.StandardCharsets;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How the operator writes jobs, and what it reads back from them.
+ *
+ * <p>A node's rounds are numbered, and a job is named for its node, its round and its place in it.
+ * Two writers who plan the same round therefore collide on its first name.
+ */
+public final class Jobs {
+  private static final String ROUND_ANNOTATION = Names.GROUP + "/round";
+  private static final int MAX_NODE_CHARS = 200;
+
+  private Jobs() {}
+
+  /** The job for one move. It is owned by the policy, so deleting that deletes it. */
+  public static MigrationJob of(
+      Decision.Move move, TieringPolicy policy, String node, long round, int index) {
+    String prefix =
+        node.length() <= MAX_NODE_CHARS
+            ? node
+            : UUID.nameUUIDFromBytes(node.getBytes(StandardCharsets.UTF_8)).toString();
+    MigrationJob job = new MigrationJob();
+    job.setMetadata(
+        new ObjectMetaBuilder()
+            .withName(String.format(Locale.ROOT, "%s-%d-%02d", prefix, round, index))
+            .addToAnnotations(ROUND_ANNOTATION, Long.toString(round))
+            .build());
+    job.addOwnerReference(policy);
+
+    Flow flow = move.flow();
+    MigrationJobSpec spec = job.getSpec();
+    spec.volume = flow.volume();
+    spec.from = new MigrationJobSpec.Location(node, flow.fromPool());
+    spec.to = new MigrationJobSpec.Location(node, flow.toPool());
+    spec.bytes = flow.bytes();
+    spec.pick = MigrationJobSpec.Pick.valueOf(move.pick().name());
+    spec.cause = MigrationJobSpec.Cause.valueOf(flow.cause().name());
+    spec.reason =
+        move.reason()
+            .substring(0, Math.min(move.reason().length(), MigrationJobSpec.MAX_REASON_CHARS));
+    return job;
+  }
+
+  /** The highest round among a node's jobs, or 0. */
+  public static long lastRound(List<MigrationJob> jobs) {
+    return jobs.stream().mapToLong(Jobs::round).max().orElse(0);
+  }
+
+  /**
+   * Sums up a node's jobs.
+   *
+   * @param lastPlanned when jobs were last made, if known: it stands in for jobs since deleted
+   */
+  public static History history(List<MigrationJob> jobs, @Nullable Instant lastPlanned) {
+    List<MigrationJob> finished = jobs.stream().filter(Jobs::isFinished).toList();
+    Optional<Instant> lastEnd =
+        Stream.concat(
+                finished.stream().map(job -> end(job).orElseGet(Instant::now)),
+                Stream.ofNullable(lastPlanned))
+            .max(Comparator.naturalOrder());
+    long lastRound = lastRound(jobs);
+    boolean fruitless =
+        finished.stream()
+            .filter(job -> isPlanned(job) && round(job) == lastRound)
+            .anyMatch(
+                job -> job.getStatus().phase == Phase.FAILED || job.getStatus().movedBytes == 0);
+    return new History(jobs.size() - finished.size(), lastEnd.orElse(null), fruitless);
+  }
+
+  static boolean isFinished(MigrationJob job) {
+    return job.getStatus().phase.finished();
+  }
+
+  /** Whether a policy made it, and not an administrator. */
+  static boolean isPlanned(MigrationJob job) {
+    return round(job) > 0;
+  }
+
+  static Optional<Instant> end(MigrationJob job) {
+    try {
+      return Optional.ofNullable(job.getStatus().completionTime).map(Instant::parse);
+    } catch (DateTimeException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static long round(MigrationJob job) {
+    String round = job.getMetadata().getAnnotations().getOrDefault(ROUND_ANNOTATION, "");
+    return round.matches("[0-9]{1,15}") ? Long.parseLong(round) : 0;
+  }
+}

@@ -1,0 +1,158 @@
+package io.thermocline.operator.tiering;
+
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.thermocline.crds.MigrationJob;
+import io.thermocline.crds.TieringPolicy;
+import io.thermocline.crds.status.EventRecorder;
+import io.thermocline.operator.cluster.ClusterView;
+import io.thermocline.operator.migration.Jobs;
+import io.thermocline.operator.observe.Observation;
+import io.thermocline.operator.observe.Observer;
+import io.thermocline.operator.policy.Policy;
+import io.thermocline.placement.jobs.Decision;
+import io.thermocline.placement.jobs.History;
+import io.thermocline.placement.jobs.JobPlanner;
+import io.thermocline.placement.jobs.Schedule;
+import io.thermocline.placement.jobs.Situation;
+import io.thermocline.placement.jobs.Tiers;
+import io.thermocline.placement.jobs.VolumeGoal;
+import io.thermocline.placement.tiering.Flow;
+import io.thermocline.placement.tiering.Tier;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs the rounds of one node, one at a time, and remembers what the next one needs. */
+final class NodeRound {
+  private static final Logger LOG = LoggerFactory.getLogger(NodeRound.class);
+
+  private final String node;
+  private final KubernetesClient client;
+  private final ClusterView view;
+  private final Observer observer;
+  private final EventRecorder events;
+
+  private List<Tier> tiers;
+  private long lastRound;
+  private @Nullable Instant lastPlanned;
+  private Set<List<Object>> announced = Set.of();
+
+  NodeRound(
+      String node,
+      KubernetesClient client,
+      ClusterView view,
+      Observer observer,
+      EventRecorder events) {
+    this.node = node;
+    this.client = client;
+    this.view = view;
+    this.observer = observer;
+    this.events = events;
+    tiers = reportedTiers();
+  }
+
+  synchronized RoundOutcome run(TieringPolicy resource, Policy policy) {
+    try {
+      // A survey that overlaps a job counts data that the job then moves. So the jobs are read
+      // first, and any that was open at that time holds the round.
+      List<MigrationJob> jobs = view.jobs.onNode(node);
+      Observation observation = observer.observe(node);
+      tiers = Tiers.group(observation.reading(), policy.thresholds(), tiers);
+      Map<String, VolumeGoal> goals = goals(policy);
+      Situation situation = new Situation(observation.reading(), tiers, policy.thresholds(), goals);
+      List<Flow> flows =
+          tiers.isEmpty()
+              ? List.of()
+              : observer.survey(node, situation.rules(policy.strategy())).stream()
+                  .filter(flow -> goals.containsKey(flow.volume()))
+                  .toList();
+      Decision decision =
+          policy.dryRun()
+              ? rehearse(resource, situation, flows)
+              : act(resource, policy, situation, flows, jobs);
+      return new RoundOutcome.Decided(node, observation, situation, decision);
+    } catch (IOException | KubernetesClientException | IllegalArgumentException e) {
+      LOG.debug("The round of node {} failed", node, e);
+      return new RoundOutcome.Failed(node, tiers, String.valueOf(e.getMessage()));
+    }
+  }
+
+  private Map<String, VolumeGoal> goals(Policy policy) {
+    return view.volumes.onNode(node).stream()
+        .filter(volume -> !volume.isMarkedForDeletion())
+        .collect(
+            Collectors.toMap(
+                volume -> volume.getMetadata().getName(),
+                volume -> policy.goalFor(volume.getSpec().claim, view.labelsOfClaim(volume))));
+  }
+
+  /** Shows what would be moved once windows and earlier jobs allow. Each move is announced once. */
+  private Decision rehearse(TieringPolicy resource, Situation situation, List<Flow> flows) {
+    Decision decision =
+        JobPlanner.plan(situation, flows, History.NONE, Schedule.ALWAYS, Instant.now());
+    Set<List<Object>> current = new HashSet<>();
+    for (Decision.Move move : decision.moves()) {
+      Flow flow = move.flow();
+      List<Object> kind = List.of(flow.volume(), flow.fromPool(), flow.toPool(), flow.cause());
+      current.add(kind);
+      if (!announced.contains(kind)) {
+        events.normal(resource, "WouldMove", "On " + node + ", would move " + move.describe());
+      }
+    }
+    announced = current;
+    return decision;
+  }
+
+  private Decision act(
+      TieringPolicy resource,
+      Policy policy,
+      Situation situation,
+      List<Flow> flows,
+      List<MigrationJob> jobs) {
+    announced = Set.of();
+    Decision decision =
+        JobPlanner.plan(
+            situation, flows, Jobs.history(jobs, lastPlanned), policy.schedule(), Instant.now());
+    if (decision.moves().isEmpty()) {
+      return decision;
+    }
+    Set<String> known =
+        jobs.stream().map(job -> job.getMetadata().getUid()).collect(Collectors.toSet());
+    if (!view.liveJobsOn(node).stream()
+        .allMatch(job -> known.contains(job.getMetadata().getUid()))) {
+      return new Decision(List.of(), "Waiting for jobs that were just made.");
+    }
+
+    lastRound = Math.max(lastRound, Jobs.lastRound(jobs)) + 1;
+    // Demotions come first, so a round that is cut short leaves no promotion without its space.
+    for (int i = 0; i < decision.moves().size(); i++) {
+      Decision.Move move = decision.moves().get(i);
+      MigrationJob job = client.resource(Jobs.of(move, resource, node, lastRound, i + 1)).create();
+      lastPlanned = Instant.now();
+      LOG.info("Job {} moves {}", job.getMetadata().getName(), move.describe());
+      events.normal(job, "Planned", "Moves " + move.describe());
+    }
+    events.normal(resource, "JobsPlanned", "On " + node + ": " + decision.summary());
+    return decision;
+  }
+
+  /** The tiers in a policy's status, by which a drain outlasts a restart of the operator. */
+  private List<Tier> reportedTiers() {
+    return view.policies.all().stream()
+        .flatMap(policy -> policy.getStatus().nodes.stream())
+        .filter(report -> report.name().equals(node))
+        .limit(1)
+        .flatMap(report -> report.tiers().stream())
+        .filter(tier -> !tier.pools().isEmpty())
+        .map(tier -> new Tier(tier.pools(), tier.draining()))
+        .toList();
+  }
+}
