@@ -1,4 +1,6 @@
-/** The thermocline command. Each subcommand is a picocli class that parses flags and starts a role. */
+/**
+ * The thermocline command. Each subcommand is a picocli class that parses flags and starts a role.
+ */
 @NullMarked
 package io.thermocline.cli;
 

@@ -33,7 +33,8 @@ class LauncherTest {
     Files.createFile(source);
     script(checkout.resolve("bin/find-jdk"), "echo " + folder);
     script(folder.resolve("bin/java"), "echo $$; printf '<%s>' \"$@\"");
-    script(folder.resolve("bin/mvn"), "echo maven; mkdir -p cli/target; >cli/target/thermocline.jar");
+    script(
+        folder.resolve("bin/mvn"), "echo maven; mkdir -p cli/target; >cli/target/thermocline.jar");
   }
 
   private static void script(Path path, String body) throws IOException {

@@ -48,7 +48,8 @@ final class DeviceFolder implements AutoCloseable {
   void requireFree(String name) throws IOException {
     if (Files.exists(folder.resolve(name), NOFOLLOW_LINKS)) {
       throw new IOException(
-          folder.resolve(name) + " is in the way of the volume's link; move it or use another folder");
+          folder.resolve(name)
+              + " is in the way of the volume's link; move it or use another folder");
     }
   }
 

@@ -1,10 +1,10 @@
 package io.thermocline.cli.serve;
 
 import io.thermocline.crds.units.Durations;
+import io.thermocline.crds.units.Quantities;
 import io.thermocline.engine.block.BlockDevice;
 import io.thermocline.engine.disk.Simulation;
 import io.thermocline.engine.volume.Volumes;
-import io.thermocline.crds.units.Quantities;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;

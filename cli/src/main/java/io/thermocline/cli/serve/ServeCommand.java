@@ -37,7 +37,8 @@ public final class ServeCommand implements Callable<Integer> {
       names = "--pool",
       required = true,
       paramLabel = "NAME=PATH[:SIZE]",
-      description = "A disk or file; repeat it, fastest first. SIZE makes the file if it is absent.")
+      description =
+          "A disk or file; repeat it, fastest first. SIZE makes the file if it is absent.")
   private List<String> pools = new ArrayList<>();
 
   @Option(
@@ -79,7 +80,8 @@ public final class ServeCommand implements Callable<Integer> {
   @Option(
       names = "--stop-timeout",
       paramLabel = "DURATION",
-      description = "How long a stop waits for devices to be unmounted (default: ${DEFAULT-VALUE}).")
+      description =
+          "How long a stop waits for devices to be unmounted (default: ${DEFAULT-VALUE}).")
   private String stopTimeout = "10s";
 
   @Override

@@ -96,7 +96,8 @@ abstract class ServeFixture {
 
   void assumeInstalled(String... programs) throws Exception {
     for (String program : programs) {
-      assumeTrue(!sh("command -v " + program + " || true").isEmpty(), program + " is not installed");
+      assumeTrue(
+          !sh("command -v " + program + " || true").isEmpty(), program + " is not installed");
     }
   }
 
