@@ -76,7 +76,11 @@ final class Api {
               change.accept(current);
               news.set(
                   Conditions.set(
-                      current, finding.type(), finding.holds(), finding.reason(), finding.message()));
+                      current,
+                      finding.type(),
+                      finding.holds(),
+                      finding.reason(),
+                      finding.message()));
             });
     if (stored.isPresent() && news.get()) {
       event(resource, finding.good(), finding.reason(), finding.message());

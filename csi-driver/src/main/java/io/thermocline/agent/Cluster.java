@@ -22,7 +22,8 @@ record Cluster(
     return new Cluster(
         node,
         new Api(client),
-        new Watched<>(StorageNode.class, client.resources(StorageNode.class).withName(node), _ -> true),
+        new Watched<>(
+            StorageNode.class, client.resources(StorageNode.class).withName(node), _ -> true),
         new Watched<>(
             StoragePool.class,
             client.resources(StoragePool.class),

@@ -70,8 +70,16 @@ final class EngineCollector extends Collector {
             "The pods' requests that are at a pool now.",
             pools,
             pool -> pool.stats().queueLength()),
-        gauge(MetricNames.POOL_CAPACITY, "A pool's space for data.", pools, p -> (double) p.capacityBytes()),
-        gauge(MetricNames.POOL_USED, "The space that volumes take in a pool.", pools, p -> (double) p.usedBytes()));
+        gauge(
+            MetricNames.POOL_CAPACITY,
+            "A pool's space for data.",
+            pools,
+            p -> (double) p.capacityBytes()),
+        gauge(
+            MetricNames.POOL_USED,
+            "The space that volumes take in a pool.",
+            pools,
+            p -> (double) p.usedBytes()));
   }
 
   private List<MetricFamilySamples> volumeFamilies(List<Pool> pools) {
@@ -81,15 +89,19 @@ final class EngineCollector extends Collector {
         new GaugeMetricFamily(MetricNames.VOLUME_SIZE, "A volume's size.", VOLUME_LABELS);
     GaugeMetricFamily used =
         new GaugeMetricFamily(
-            MetricNames.VOLUME_USED, "The space that a volume takes in a pool.", plus(VOLUME_LABELS, POOL));
+            MetricNames.VOLUME_USED,
+            "The space that a volume takes in a pool.",
+            plus(VOLUME_LABELS, POOL));
     // By node, not by where the volume's data is now: a label that flips would restart the series.
     String simulated = String.valueOf(pools.stream().anyMatch(Pool::simulated));
     for (Volume volume : engine.volumes()) {
       Claim claim = resources.get(volume.name()).map(v -> v.getSpec().claim).orElse(NO_CLAIM);
-      List<String> labels = List.of(node, volume.name(), claim.namespace(), claim.name(), simulated);
+      List<String> labels =
+          List.of(node, volume.name(), claim.namespace(), claim.name(), simulated);
       addOps(latency, VOLUME_LABELS, labels, volume.reads(), volume.writes());
       size.addMetric(labels, (double) volume.sizeBytes());
-      pools.forEach(pool -> used.addMetric(plus(labels, pool.name()), (double) volume.usedBytes(pool)));
+      pools.forEach(
+          pool -> used.addMetric(plus(labels, pool.name()), (double) volume.usedBytes(pool)));
     }
     return List.of(latency, size, used);
   }
@@ -120,17 +132,22 @@ final class EngineCollector extends Collector {
   }
 
   private static void add(
-      MetricFamilySamples family, List<String> names, List<String> values, LatencyHistogram histogram) {
+      MetricFamilySamples family,
+      List<String> names,
+      List<String> values,
+      LatencyHistogram histogram) {
     double[] bounds = LatencyHistogram.upperBoundsSeconds();
     long[] counts = histogram.cumulativeCounts();
     List<String> bucketNames = plus(names, "le");
     for (int i = 0; i < counts.length; i++) {
       String bound = doubleToGoString(i < bounds.length ? bounds[i] : Double.POSITIVE_INFINITY);
       family.samples.add(
-          new Sample(family.name + "_bucket", bucketNames, plus(values, bound), (double) counts[i]));
+          new Sample(
+              family.name + "_bucket", bucketNames, plus(values, bound), (double) counts[i]));
     }
     // The count must equal the last bucket, so it comes from the same reading.
-    family.samples.add(new Sample(family.name + "_count", names, values, (double) counts[counts.length - 1]));
+    family.samples.add(
+        new Sample(family.name + "_count", names, values, (double) counts[counts.length - 1]));
     family.samples.add(new Sample(family.name + "_sum", names, values, histogram.sumSeconds()));
   }
 

@@ -106,7 +106,8 @@ final class JobReconciler implements AutoCloseable {
   private long copy(MigrationJobSpec spec, long bytes, LongConsumer progress) throws IOException {
     if (!spec.to.node().equals(cluster.nodeName())) {
       throw new IOException(
-          "%s is another node: data moves only between the pools of one node".formatted(spec.to.node()));
+          "%s is another node: data moves only between the pools of one node"
+              .formatted(spec.to.node()));
     }
     Pool from = pool(spec.from.pool());
     Pool to = pool(spec.to.pool());
@@ -158,7 +159,8 @@ final class JobReconciler implements AutoCloseable {
       job.ifPresent(j -> report(j, move));
       moves.remove(name);
       progressWrittenNanos.remove(name);
-    } else if (System.nanoTime() - progressWrittenNanos.getOrDefault(name, 0L) >= progressInterval.toNanos()) {
+    } else if (System.nanoTime() - progressWrittenNanos.getOrDefault(name, 0L)
+        >= progressInterval.toNanos()) {
       job.ifPresent(j -> reportProgress(j, move));
       progressWrittenNanos.put(name, System.nanoTime());
     }
@@ -187,7 +189,12 @@ final class JobReconciler implements AutoCloseable {
               }
             })
         .ifPresent(
-            _ -> api.event(job, phase == Phase.SUCCEEDED, phase == Phase.SUCCEEDED ? "Succeeded" : "Failed", message));
+            _ ->
+                api.event(
+                    job,
+                    phase == Phase.SUCCEEDED,
+                    phase == Phase.SUCCEEDED ? "Succeeded" : "Failed",
+                    message));
   }
 
   private static String outcome(MigrationJobSpec spec, Move move) {

@@ -9,7 +9,10 @@ final class Listing {
   private Listing() {}
 
   static String of(List<?> names) {
-    String first = String.join(", ", names.stream().limit(MAX_NAMES).map(Object::toString).toList());
-    return names.size() > MAX_NAMES ? first + " and " + (names.size() - MAX_NAMES) + " more" : first;
+    String first =
+        String.join(", ", names.stream().limit(MAX_NAMES).map(Object::toString).toList());
+    return names.size() > MAX_NAMES
+        ? first + " and " + (names.size() - MAX_NAMES) + " more"
+        : first;
   }
 }

@@ -45,7 +45,8 @@ public final class NodeAgent implements AutoCloseable {
    * Returns once the node's StoragePools have been opened or refused and its StorageNode is Ready,
    * or after a minute if a disk holds that up. The client stays the caller's.
    */
-  public static NodeAgent start(KubernetesClient client, NodeAgentConfig config) throws IOException {
+  public static NodeAgent start(KubernetesClient client, NodeAgentConfig config)
+      throws IOException {
     NodeAgent agent = new NodeAgent();
     try {
       agent.assemble(client, config);
@@ -63,7 +64,8 @@ public final class NodeAgent implements AutoCloseable {
     NodeTiering tiering = new NodeTiering(engine, InstantSource.system());
 
     HttpEndpoints http =
-        new HttpEndpoints(config.http(), new EngineCollector(name, engine, cluster.volumes()), () -> whyNotReady);
+        new HttpEndpoints(
+            config.http(), new EngineCollector(name, engine, cluster.volumes()), () -> whyNotReady);
     parts.push(http::close);
     httpPort = http.port();
     grpcPort = serve(config.grpc(), new AgentService(name, engine, tiering, () -> whyNotReady));
@@ -119,7 +121,8 @@ public final class NodeAgent implements AutoCloseable {
   private static void awaitAnnounced(NodeReporter node) throws InterruptedIOException {
     try {
       if (!node.awaitAnnounced(START_TIMEOUT)) {
-        log.warn("The node is not Ready after {} s; carrying on meanwhile", START_TIMEOUT.toSeconds());
+        log.warn(
+            "The node is not Ready after {} s; carrying on meanwhile", START_TIMEOUT.toSeconds());
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
@@ -137,7 +140,8 @@ public final class NodeAgent implements AutoCloseable {
                     jobs.reportLast();
                     node.reportStopped();
                   } catch (KubernetesClientException e) {
-                    log.warn("Could not tell the API server that the agent stops: {}", e.getMessage());
+                    log.warn(
+                        "Could not tell the API server that the agent stops: {}", e.getMessage());
                   }
                 });
     try {
@@ -168,7 +172,8 @@ public final class NodeAgent implements AutoCloseable {
     IOException failure = new IOException("the agent did not stop cleanly");
     closeParts(failure);
     if (failure.getSuppressed().length > 0) {
-      throw new IOException(failure.getMessage() + ": " + failure.getSuppressed()[0].getMessage(), failure);
+      throw new IOException(
+          failure.getMessage() + ": " + failure.getSuppressed()[0].getMessage(), failure);
     }
   }
 

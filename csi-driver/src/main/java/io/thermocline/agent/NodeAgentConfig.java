@@ -37,7 +37,12 @@ public record NodeAgentConfig(
     InetAddress loopback = InetAddress.ofLiteral("127.0.0.1");
     InetSocketAddress anyPort = new InetSocketAddress(loopback, 0);
     return new NodeAgentConfig(
-        nodeName, loopback.getHostAddress(), anyPort, anyPort, Disks.only(List.of()), DEFAULT_REFRESH);
+        nodeName,
+        loopback.getHostAddress(),
+        anyPort,
+        anyPort,
+        Disks.only(List.of()),
+        DEFAULT_REFRESH);
   }
 
   public NodeAgentConfig withDisks(Disks disks) {

@@ -5,6 +5,7 @@ import io.thermocline.agent.disks.PhysicalDisk;
 import io.thermocline.crds.StorageNode;
 import io.thermocline.crds.StorageNodeStatus;
 import io.thermocline.crds.StorageNodeStatus.OrphanedVolume;
+import io.thermocline.crds.status.Conditions;
 import io.thermocline.engine.Engine;
 import io.thermocline.engine.pool.Pool;
 import java.nio.file.Path;
@@ -14,7 +15,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Makes this node's StorageNode and keeps its status current. */
@@ -38,7 +38,8 @@ final class NodeReporter implements AutoCloseable {
     disks = config.disks();
     refresh = config.refresh();
     String host = config.advertisedHost();
-    address = (host.contains(":") && !host.startsWith("[") ? "[" + host + "]" : host) + ":" + grpcPort;
+    address =
+        (host.contains(":") && !host.startsWith("[") ? "[" + host + "]" : host) + ":" + grpcPort;
   }
 
   void start() {
@@ -89,7 +90,7 @@ final class NodeReporter implements AutoCloseable {
   }
 
   private List<StorageNodeStatus.Disk> unusedDisks() {
-    Set<Path> taken = pools.openPaths().stream().flatMap(PoolSearch::existing).collect(Collectors.toSet());
+    Set<Path> taken = pools.openPaths();
     return disks.unused().stream()
         .filter(disk -> PoolSearch.existing(disk.path().toString()).noneMatch(taken::contains))
         .limit(MAX_LISTED)
@@ -99,13 +100,17 @@ final class NodeReporter implements AutoCloseable {
 
   private static StorageNodeStatus.Disk describe(PhysicalDisk disk) {
     return new StorageNodeStatus.Disk(
-        disk.path().toString(), disk.sizeBytes(), disk.rotational(), disk.model().isEmpty() ? null : disk.model());
+        disk.path().toString(),
+        disk.sizeBytes(),
+        disk.rotational(),
+        disk.model().isEmpty() ? null : disk.model());
   }
 
   /** An incomplete volume's use is not known, and shows as zero. */
   private List<OrphanedVolume> orphans() {
     return Stream.concat(
-            engine.volumes().stream().map(volume -> new OrphanedVolume(volume.name(), volume.usedBytes())),
+            engine.volumes().stream()
+                .map(volume -> new OrphanedVolume(volume.name(), volume.usedBytes())),
             engine.unavailableVolumes().keySet().stream().map(name -> new OrphanedVolume(name, 0)))
         .filter(volume -> cluster.volumes().get(volume.name()).isEmpty())
         .sorted(Comparator.comparing(OrphanedVolume::name))
@@ -120,11 +125,18 @@ final class NodeReporter implements AutoCloseable {
 
   /** After {@link #close}: keeps new volumes away from the node until an agent runs again. */
   void reportStopped() {
-    Finding stopped = Finding.notReady("AgentStopped", "the agent was stopped: start it again");
     if (announced()) {
-      cluster.nodes().get(cluster.nodeName()).flatMap(cluster.api()::fresh)
+      cluster
+          .nodes()
+          .get(cluster.nodeName())
+          .flatMap(cluster.api()::fresh)
           .filter(node -> address.equals(node.getStatus().address))
-          .ifPresent(node -> cluster.api().report(node, stopped));
+          .ifPresent(node -> cluster.api().update(node, NodeReporter::markStopped));
     }
+  }
+
+  private static void markStopped(StorageNode node) {
+    Conditions.set(
+        node, Conditions.READY, false, "AgentStopped", "the agent was stopped: start it again");
   }
 }

@@ -7,8 +7,8 @@ import io.thermocline.crds.StoragePool;
 import io.thermocline.engine.Engine;
 import io.thermocline.engine.linux.ErrnoException;
 import io.thermocline.engine.pool.Pool;
-import io.thermocline.engine.pool.Pools;
 import io.thermocline.engine.pool.PoolRefusedException;
+import io.thermocline.engine.pool.Pools;
 import io.thermocline.engine.volume.InUseException;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -48,12 +48,15 @@ final class PoolOpener {
     PoolRequest request = PoolRequest.of(resource);
     try {
       UUID id = request.id() != null ? request.id() : enrol(resource, request);
-      Optional<String> claimant = search.claimant(id, request.name());
+      Optional<String> claimant = search.claimant(id, request.name(), request.id() != null);
       if (claimant.isPresent()) {
         throw new Refusal(
             "InUse",
-            "%s already belongs to the StoragePool %s: name another disk, or delete this one"
-                .formatted(request.id() == null ? request.path() : "the pool " + id, claimant.get()));
+            request.id() == null
+                ? "%s belongs to the StoragePool %s: name another disk"
+                    .formatted(request.path(), claimant.get())
+                : "this has the id of the StoragePool %s: if it is a copy of that manifest, remove the annotation %s"
+                    .formatted(claimant.get(), PoolRequest.ID_ANNOTATION));
       }
       record(resource, id);
       Path path = locate(id, request.path());
@@ -64,16 +67,19 @@ final class PoolOpener {
       throw e;
     } catch (IOException | RuntimeException e) {
       // Whatever one disk does, the node's other pools and its volumes must not wait for it.
-      throw new Refusal("DiskError", "cannot open %s: %s".formatted(request.path(), e.getMessage()));
+      throw new Refusal(
+          "DiskError", "cannot open %s: %s".formatted(request.path(), e.getMessage()));
     }
   }
 
   private UUID enrol(StoragePool resource, PoolRequest request) throws IOException, Refusal {
     boolean wipe = resource.getSpec().wipe;
-    Optional<String> objection = wipe ? wipes.objection(resource, request.path()) : Optional.empty();
+    Optional<String> objection =
+        wipe ? wipes.objection(resource, request.path()) : Optional.empty();
     if (VolumeDevices.contain(request.path())) {
       throw new Refusal(
-          "InUse", request.path() + " is inside a Thermocline volume: name one of the node's disks");
+          "InUse",
+          request.path() + " is inside a Thermocline volume: name one of the node's disks");
     }
     Optional<UUID> existing = PoolSearch.idOn(request.path());
     if (existing.isPresent()) {
@@ -81,7 +87,8 @@ final class PoolOpener {
     }
     try (Engine formatter = new Engine()) {
       UUID id = formatter.addPool(request.toFormat(wipe && objection.isEmpty())).id();
-      api.event(resource, true, "Formatted", "formatted %s as the pool %s".formatted(request.path(), id));
+      api.event(
+          resource, true, "Formatted", "formatted %s as the pool %s".formatted(request.path(), id));
       return id;
     } catch (PoolRefusedException e) {
       if (e.reason() == PoolRefusedException.Reason.FOREIGN_DATA && objection.isPresent()) {
@@ -145,7 +152,8 @@ final class PoolOpener {
       }
     } catch (InUseException e) {
       throw new Refusal(
-          "NameTaken", "an earlier pool of this name is still open and holds data: choose another name");
+          "NameTaken",
+          "an earlier pool of this name is still open and holds data: choose another name");
     }
     return engine.addPool(request.toOpen(id, path));
   }

@@ -10,12 +10,15 @@ import io.thermocline.engine.pool.Pool;
 import io.thermocline.engine.volume.InUseException;
 import io.thermocline.engine.volume.Volume;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -47,7 +50,7 @@ final class PoolReconciler implements AutoCloseable {
     this.engine = engine;
     api = cluster.api();
     refresh = config.refresh();
-    PoolSearch search = new PoolSearch(cluster.pools(), engine, config.disks());
+    PoolSearch search = new PoolSearch(cluster.pools(), engine, config.disks(), this::openPaths);
     wipes = new WipeGuard(api, config.disks(), search);
     opener = new PoolOpener(api, engine, search, wipes);
     damping = new Damping(refresh);
@@ -62,7 +65,8 @@ final class PoolReconciler implements AutoCloseable {
   /** Until this holds, what the engine lacks may simply not have been opened yet. */
   boolean allTried() {
     return cluster.pools().list().stream()
-        .allMatch(pool -> pool.getMetadata().getUid().equals(tried.get(pool.getMetadata().getName())));
+        .allMatch(
+            pool -> pool.getMetadata().getUid().equals(tried.get(pool.getMetadata().getName())));
   }
 
   /** Pools that may hold data, are not open, and that nobody has given up by deleting them. */
@@ -74,8 +78,11 @@ final class PoolReconciler implements AutoCloseable {
         .toList();
   }
 
-  List<String> openPaths() {
-    return opened.values().stream().map(open -> open.path().toString()).toList();
+  /** With their links resolved. */
+  Set<Path> openPaths() {
+    return opened.values().stream()
+        .flatMap(open -> PoolSearch.existing(open.path().toString()))
+        .collect(Collectors.toSet());
   }
 
   void refresh() {
@@ -143,7 +150,7 @@ final class PoolReconciler implements AutoCloseable {
     api.report(
         resource,
         pool.failure()
-            .map(why -> Finding.notReady("Failed", why + ". Check the disk, then restart the agent"))
+            .map(why -> Finding.notReady("Failed", why))
             .orElseGet(() -> Finding.ready("Open", "the pool is open at " + open.path())),
         current -> {
           current.getStatus().path = open.path().toString();
@@ -163,7 +170,8 @@ final class PoolReconciler implements AutoCloseable {
             || status.simulated != pool.simulated()
             || Damping.isLarge(status.usedBytes, usedBytes, pool.capacityBytes());
     double before = reportedSeconds.getOrDefault(pool.name(), 0.0);
-    boolean drifted = usedBytes != status.usedBytes || Math.abs(seconds - before) > before * LATENCY_NOISE;
+    boolean drifted =
+        usedBytes != status.usedBytes || Math.abs(seconds - before) > before * LATENCY_NOISE;
     return (large || drifted) && damping.admit(pool.name(), large);
   }
 
@@ -193,7 +201,11 @@ final class PoolReconciler implements AutoCloseable {
 
   private String holders(Pool pool, InUseException refusal) {
     List<String> volumes =
-        engine.volumes().stream().filter(v -> v.usedBytes(pool) > 0).map(Volume::name).sorted().toList();
+        engine.volumes().stream()
+            .filter(v -> v.usedBytes(pool) > 0)
+            .map(Volume::name)
+            .sorted()
+            .toList();
     return volumes.isEmpty()
         ? String.valueOf(refusal.getMessage())
         : "the pool holds data of %s. Move it to another pool with a MigrationJob, or delete the claims"

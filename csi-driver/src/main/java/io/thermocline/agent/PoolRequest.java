@@ -19,8 +19,14 @@ import org.jspecify.annotations.Nullable;
  * @param id the pool's id, once it has been recorded
  */
 record PoolRequest(
-    String name, Path path, long fileSizeBytes, @Nullable Simulation simulation, @Nullable UUID id) {
-  /** A second record of status.poolId, since a restore from backup keeps metadata but not status. */
+    String name,
+    Path path,
+    long fileSizeBytes,
+    @Nullable Simulation simulation,
+    @Nullable UUID id) {
+  /**
+   * A second record of status.poolId, since a restore from backup keeps metadata but not status.
+   */
   static final String ID_ANNOTATION = "thermocline.io/pool-id";
 
   static PoolRequest of(StoragePool pool) throws Refusal {

@@ -14,7 +14,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,11 +28,14 @@ final class PoolSearch {
   private final Watched<StoragePool> pools;
   private final Engine engine;
   private final Disks disks;
+  private final Supplier<Set<Path>> openPaths;
 
-  PoolSearch(Watched<StoragePool> pools, Engine engine, Disks disks) {
+  PoolSearch(
+      Watched<StoragePool> pools, Engine engine, Disks disks, Supplier<Set<Path>> openPaths) {
     this.pools = pools;
     this.engine = engine;
     this.disks = disks;
+    this.openPaths = openPaths;
   }
 
   /** A pod can write anything into its volume, a pool's superblock too, so those are not read. */
@@ -54,17 +59,21 @@ final class PoolSearch {
   /** A disk with a pool on it that no StoragePool has recorded. */
   Optional<Path> unclaimed() {
     return survey().entrySet().stream()
-        .filter(found -> claimant(found.getKey(), "").isEmpty())
+        .filter(found -> claimant(found.getKey(), "", false).isEmpty())
         .map(found -> found.getValue().getFirst())
         .findFirst();
   }
 
-  /** The pool that has this id already, if it is not the one that asks. */
-  Optional<String> claimant(UUID id, String asking) {
+  /**
+   * The pool that has this id already, if it is not the one that asks. Where the asker has a record
+   * of the id too, as a copied manifest does, another's annotation alone is no better claim.
+   */
+  Optional<String> claimant(UUID id, String asking, boolean askerHasRecord) {
     Stream<String> open = engine.pools().stream().filter(p -> p.id().equals(id)).map(Pool::name);
     Stream<String> recorded =
         pools.list().stream()
-            .filter(pool -> id.toString().equals(pool.getStatus().poolId))
+            .filter(pool -> !askerHasRecord || pool.getStatus().poolId != null)
+            .filter(pool -> PoolRequest.recordedId(pool).equals(Optional.of(id.toString())))
             .map(pool -> pool.getMetadata().getName());
     return Stream.concat(open, recorded).filter(name -> !name.equals(asking)).findFirst();
   }
@@ -77,13 +86,18 @@ final class PoolSearch {
     return found;
   }
 
-  /** Each disk once, whatever links lead to it. */
+  /** Each disk once, whatever links lead to it. An open pool's id is known, so it may sleep on. */
   private List<Path> places() {
+    Set<Path> open = openPaths.get();
     Stream<String> named =
         pools.list().stream()
-            .flatMap(p -> Stream.concat(PoolRequest.pathOf(p).stream(), Stream.ofNullable(p.getStatus().path)));
+            .flatMap(
+                p ->
+                    Stream.concat(
+                        PoolRequest.pathOf(p).stream(), Stream.ofNullable(p.getStatus().path)));
     return Stream.concat(named, disks.searchable().stream().map(Path::toString))
         .flatMap(PoolSearch::existing)
+        .filter(path -> !open.contains(path))
         .distinct()
         .toList();
   }

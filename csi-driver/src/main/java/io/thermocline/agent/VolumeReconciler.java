@@ -125,12 +125,15 @@ final class VolumeReconciler implements AutoCloseable {
 
   private String awaitedPools() {
     List<String> awaited = pools.awaited();
-    return awaited.isEmpty() ? "" : " (StoragePools that are not open: " + Listing.of(awaited) + ")";
+    return awaited.isEmpty()
+        ? ""
+        : " (StoragePools that are not open: " + Listing.of(awaited) + ")";
   }
 
   private void report(TieredVolume seen, Volume volume) {
     String id = volume.id().toString();
-    TieredVolume resource = api.hold(seen, Names.VOLUME_FINALIZER, Map.of(VolumeIdentity.ID_ANNOTATION, id));
+    TieredVolume resource =
+        api.hold(seen, Names.VOLUME_FINALIZER, Map.of(VolumeIdentity.ID_ANNOTATION, id));
     List<PoolUse> before = resource.getStatus().pools;
     List<PoolUse> use =
         engine.pools().stream()
@@ -139,7 +142,8 @@ final class VolumeReconciler implements AutoCloseable {
             .sorted(Comparator.comparing(PoolUse::name))
             .toList();
     boolean useDue =
-        !use.equals(before) && damping.admit(volume.name(), isLarge(before, use, volume.sizeBytes()));
+        !use.equals(before)
+            && damping.admit(volume.name(), isLarge(before, use, volume.sizeBytes()));
     api.report(
         resource,
         health(volume),
@@ -153,12 +157,15 @@ final class VolumeReconciler implements AutoCloseable {
 
   private Finding health(Volume volume) {
     List<Pool> failed =
-        engine.pools().stream().filter(pool -> pool.failure().isPresent() && volume.usedBytes(pool) > 0).toList();
+        engine.pools().stream()
+            .filter(pool -> pool.failure().isPresent() && volume.usedBytes(pool) > 0)
+            .toList();
     return failed.isEmpty()
         ? Finding.ready("Created", "the volume is on the pools of " + cluster.nodeName())
         : Finding.notReady(
             "PoolFailed",
-            "writes to the volume's data on %s fail: see that StoragePool".formatted(Listing.of(failed)));
+            "writes to the volume's data on %s fail: see that StoragePool"
+                .formatted(Listing.of(failed)));
   }
 
   private static boolean isLarge(List<PoolUse> before, List<PoolUse> after, long sizeBytes) {
@@ -168,7 +175,10 @@ final class VolumeReconciler implements AutoCloseable {
   }
 
   private static long bytesOn(String pool, List<PoolUse> use) {
-    return use.stream().filter(share -> share.name().equals(pool)).mapToLong(PoolUse::usedBytes).sum();
+    return use.stream()
+        .filter(share -> share.name().equals(pool))
+        .mapToLong(PoolUse::usedBytes)
+        .sum();
   }
 
   private void delete(TieredVolume resource) {
@@ -188,7 +198,8 @@ final class VolumeReconciler implements AutoCloseable {
     if (resource.getSpec().attachTo != null) {
       return blocked(
           "Attached",
-          "the volume is attached to %s: stop the pods that use it".formatted(resource.getSpec().attachTo));
+          "the volume is attached to %s: stop the pods that use it"
+              .formatted(resource.getSpec().attachTo));
     }
     try {
       Optional<Volume> whole = whole(name);
@@ -203,14 +214,18 @@ final class VolumeReconciler implements AutoCloseable {
           whole
               .map(volume -> VolumeIdentity.matches(resource, volume))
               .orElseGet(
-                  () -> resource.getStatus().volumeId != null && engine.unavailableVolumes().containsKey(name));
+                  () ->
+                      resource.getStatus().volumeId != null
+                          && engine.unavailableVolumes().containsKey(name));
       if (ours && isCurrent(resource)) {
         engine.deleteVolume(name);
         log.info("Deleted the volume {}", name);
       }
       return Optional.empty();
     } catch (InUseException e) {
-      return blocked("InUse", "the volume's device is still in use on %s: unmount it".formatted(cluster.nodeName()));
+      return blocked(
+          "InUse",
+          "the volume's device is still in use on %s: unmount it".formatted(cluster.nodeName()));
     } catch (IOException e) {
       return blocked("DeleteFailed", String.valueOf(e.getMessage()));
     }
@@ -219,7 +234,9 @@ final class VolumeReconciler implements AutoCloseable {
   /** If it is not, releasing the finalizer fails as well, and the newer version gets its turn. */
   private boolean isCurrent(TieredVolume resource) {
     String version = resource.getMetadata().getResourceVersion();
-    return api.fresh(resource).filter(now -> version.equals(now.getMetadata().getResourceVersion())).isPresent();
+    return api.fresh(resource)
+        .filter(now -> version.equals(now.getMetadata().getResourceVersion()))
+        .isPresent();
   }
 
   private Optional<Volume> whole(String name) throws IOException {

@@ -49,7 +49,8 @@ final class Watched<T extends HasMetadata> implements AutoCloseable {
     int code = e.getCode();
     while (root.getCause() != null) {
       root = root.getCause();
-      code = root instanceof KubernetesClientException inner ? Math.max(code, inner.getCode()) : code;
+      code =
+          root instanceof KubernetesClientException inner ? Math.max(code, inner.getCode()) : code;
     }
     return switch (code) {
       case HttpURLConnection.HTTP_NOT_FOUND -> "install Thermocline's CustomResourceDefinitions";

@@ -47,7 +47,9 @@ final class WipeGuard {
   void see(StoragePool pool) {
     Version now = new Version(pool.getMetadata().getUid(), pool.getMetadata().getGeneration());
     firstSeen.merge(
-        pool.getMetadata().getName(), now, (first, _) -> first.uid().equals(now.uid()) ? first : now);
+        pool.getMetadata().getName(),
+        now,
+        (first, _) -> first.uid().equals(now.uid()) ? first : now);
   }
 
   void forget(String name) {
@@ -80,7 +82,8 @@ final class WipeGuard {
     return firstAttempt
         ? Optional.empty()
         : Optional.of(
-            "wipe gets one attempt, and this disk was not there or not free at that time. " + ASK_AGAIN);
+            "wipe gets one attempt, and this disk was not there or not free at that time. "
+                + ASK_AGAIN);
   }
 
   private static boolean namesTheDiskItself(Path path) {
@@ -90,7 +93,8 @@ final class WipeGuard {
 
   private boolean askedSinceBoot(StoragePool pool) {
     Version first = firstSeen.get(pool.getMetadata().getName());
-    boolean editedUnderOurEyes = first != null && pool.getMetadata().getGeneration() > first.generation();
+    boolean editedUnderOurEyes =
+        first != null && pool.getMetadata().getGeneration() > first.generation();
     return editedUnderOurEyes
         || !Instant.parse(pool.getMetadata().getCreationTimestamp()).isBefore(disks.namedSince());
   }

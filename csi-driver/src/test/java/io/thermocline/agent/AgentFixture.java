@@ -113,7 +113,9 @@ abstract class AgentFixture {
             return super.dispatch(request);
           }
         };
-    server = new KubernetesMockServer(new Context(), new MockWebServer(), new HashMap<>(), dispatcher, false);
+    server =
+        new KubernetesMockServer(
+            new Context(), new MockWebServer(), new HashMap<>(), dispatcher, false);
     server.init(InetAddress.getLoopbackAddress(), 0);
     client = server.createClient();
     Definitions.all().forEach(definition -> client.resource(definition).create());
@@ -133,7 +135,8 @@ abstract class AgentFixture {
   void start() throws IOException {
     agent =
         NodeAgent.start(
-            client, NodeAgentConfig.onLoopback(NODE).withDisks(disks).withRefresh(Duration.ofMillis(50)));
+            client,
+            NodeAgentConfig.onLoopback(NODE).withDisks(disks).withRefresh(Duration.ofMillis(50)));
   }
 
   void stop() throws IOException {
@@ -201,7 +204,8 @@ abstract class AgentFixture {
 
   StoragePool newFilePool(String name) {
     StoragePool pool = newPool(name);
-    pool.getSpec().file = new StoragePoolSpec.File(folder.resolve(name).toString(), new Quantity("48Mi"));
+    pool.getSpec().file =
+        new StoragePoolSpec.File(folder.resolve(name).toString(), new Quantity("48Mi"));
     return pool;
   }
 
@@ -227,7 +231,8 @@ abstract class AgentFixture {
   /** Does the CSI controller's part and the operator's. */
   TieredVolume place(TieredVolume volume, String node) {
     Segment whole = new Segment(0, volume.getSpec().sizeBytes, List.of(new Replica(node, true)));
-    return Statuses.update(client, client.resource(volume).create(), v -> v.getStatus().segments = List.of(whole))
+    return Statuses.update(
+            client, client.resource(volume).create(), v -> v.getStatus().segments = List.of(whole))
         .orElseThrow();
   }
 
@@ -277,7 +282,12 @@ abstract class AgentFixture {
   }
 
   void merge(HasMetadata resource, String json) {
-    await().ignoreExceptions().until(() -> client.resource(resource).patch(PatchContext.of(PatchType.JSON_MERGE), json) != null);
+    await()
+        .ignoreExceptions()
+        .until(
+            () ->
+                client.resource(resource).patch(PatchContext.of(PatchType.JSON_MERGE), json)
+                    != null);
   }
 
   void delete(HasMetadata resource) {
@@ -291,14 +301,21 @@ abstract class AgentFixture {
   void deleteByForce(HasMetadata resource) {
     delete(resource);
     if (stored(resource) != null) {
-      client.resource(resource).patch(PatchContext.of(PatchType.JSON), "[{\"op\":\"remove\",\"path\":\"/metadata/finalizers\"}]");
+      client
+          .resource(resource)
+          .patch(
+              PatchContext.of(PatchType.JSON),
+              "[{\"op\":\"remove\",\"path\":\"/metadata/finalizers\"}]");
     }
     awaitGone(resource);
   }
 
   <T extends CustomResource<?, ? extends ResourceStatus>> T awaitReady(T resource) {
-    await().untilAsserted(() -> assertThat(stored(resource).getStatus().conditions)
-        .anyMatch(c -> c.type().equals(Conditions.READY) && c.holds()));
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(stored(resource).getStatus().conditions)
+                    .anyMatch(c -> c.type().equals(Conditions.READY) && c.holds()));
     return stored(resource);
   }
 
@@ -312,14 +329,28 @@ abstract class AgentFixture {
   }
 
   private String awaitCondition(
-      CustomResource<?, ? extends ResourceStatus> resource, String type, boolean holds, String reason) {
-    await().untilAsserted(() -> assertThat(stored(resource).getStatus().conditions)
-        .anyMatch(c -> c.type().equals(type) && c.holds() == holds && c.reason().equals(reason)));
+      CustomResource<?, ? extends ResourceStatus> resource,
+      String type,
+      boolean holds,
+      String reason) {
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(stored(resource).getStatus().conditions)
+                    .anyMatch(
+                        c ->
+                            c.type().equals(type)
+                                && c.holds() == holds
+                                && c.reason().equals(reason)));
     return Conditions.find(stored(resource), type).map(Condition::message).orElseThrow();
   }
 
   void awaitEvent(HasMetadata about, String type, String reason) {
-    await().until(() -> events(about).stream().anyMatch(e -> e.getType().equals(type) && e.getReason().equals(reason)));
+    await()
+        .until(
+            () ->
+                events(about).stream()
+                    .anyMatch(e -> e.getType().equals(type) && e.getReason().equals(reason)));
   }
 
   List<Event> events(HasMetadata about) {

@@ -78,7 +78,7 @@ class JobsTest extends AgentFixture {
 
     Statuses.update(client, job, j -> j.getStatus().phase = Phase.PENDING);
     awaitNoMoves();
-    await().until(() -> stored(job).getStatus().movedBytes == extentsOnFast() * EXTENT);
+    assertThat(extentsOnFast()).isEqualTo(1);
     assertThat(stored(job).getStatus().phase).isEqualTo(Phase.PENDING);
 
     admit(job, FAST);
@@ -91,7 +91,7 @@ class JobsTest extends AgentFixture {
     delete(underWay(EXTENTS));
 
     awaitNoMoves();
-    assertThat(extentsOnFast()).isLessThan(EXTENTS);
+    assertThat(extentsOnFast()).isEqualTo(1);
     assertData("v", EXTENTS);
   }
 
@@ -135,9 +135,11 @@ class JobsTest extends AgentFixture {
 
   @Test
   void aJobThatCannotRunFailsAndSaysWhy() throws IOException {
-    assertThat(failure("pool", j -> j.getSpec().to = new Location(NODE, "nvme"))).contains("no open pool named nvme");
+    assertThat(failure("pool", j -> j.getSpec().to = new Location(NODE, "nvme")))
+        .contains("no open pool named nvme");
     assertThat(failure("volume", j -> j.getSpec().volume = "x")).contains("no volume named x");
-    assertThat(failure("node", j -> j.getSpec().to = new Location("node2", "fast"))).contains("node2 is another node");
+    assertThat(failure("node", j -> j.getSpec().to = new Location("node2", "fast")))
+        .contains("node2 is another node");
     assertThat(failure("same", j -> j.getSpec().to = j.getSpec().from)).contains("the same");
     assertThat(extentsOnFast()).isZero();
   }
@@ -145,17 +147,21 @@ class JobsTest extends AgentFixture {
   @Test
   void aFullDestinationFailsTheJobAndKeepsTheData() throws IOException {
     provision("filler");
-    write("filler", "fast", 0, (int) (agent.engine().pool("fast").orElseThrow().freeBytes() / EXTENT) - 1);
+    write(
+        "filler",
+        "fast",
+        0,
+        (int) (agent.engine().pool("fast").orElseThrow().freeBytes() / EXTENT) - 1);
 
     assertThat(failure("j", _ -> {})).contains("fast is full after 4Mi");
     assertData("v", EXTENTS);
   }
 
-  /** A job that has reported progress, and then stalls. */
+  /** A job that has moved its first extent, and then stalls. */
   private MigrationJob underWay(int extents) {
-    MigrationJob job = admit(submit("j", extents, _ -> {}), SLOW);
-    await().until(() -> stored(job).getStatus().movedBytes > 0);
-    return admit(job, STALLED);
+    MigrationJob job = admit(submit("j", extents, _ -> {}), STALLED);
+    await().until(() -> stored(job).getStatus().movedBytes == EXTENT);
+    return job;
   }
 
   private String failure(String name, Consumer<MigrationJob> mistake) {
@@ -195,7 +201,11 @@ class JobsTest extends AgentFixture {
   }
 
   private static void awaitNoMoves() {
-    await().until(() -> Thread.getAllStackTraces().keySet().stream().noneMatch(t -> t.getName().equals("agent-move")));
+    await()
+        .until(
+            () ->
+                Thread.getAllStackTraces().keySet().stream()
+                    .noneMatch(t -> t.getName().equals("agent-move")));
   }
 
   private long extentsOnFast() throws IOException {

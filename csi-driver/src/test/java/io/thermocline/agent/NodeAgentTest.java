@@ -47,7 +47,8 @@ class NodeAgentTest extends AgentFixture {
     assertThat(status.address).isEqualTo("127.0.0.1:" + agent.grpcPort());
     assertThat(status.capacityBytes).isEqualTo(agent.engine().pools().getFirst().capacityBytes());
     assertThat(status.unusedDisks)
-        .containsExactly(new StorageNodeStatus.Disk(folder.resolve("sdb").toString(), DISK_BYTES, true, null));
+        .containsExactly(
+            new StorageNodeStatus.Disk(folder.resolve("sdb").toString(), DISK_BYTES, true, null));
 
     delete(node);
     await().until(() -> storageNode() != null);
@@ -87,10 +88,13 @@ class NodeAgentTest extends AgentFixture {
     startWithData();
 
     String pool = "{node=\"node1\",pool=\"slow\",simulated=\"true\",";
-    String volume = "{node=\"node1\",volume=\"v\",claim_namespace=\"shop\",claim=\"db\",simulated=\"true\",";
+    String volume =
+        "{node=\"node1\",volume=\"v\",claim_namespace=\"shop\",claim=\"db\",simulated=\"true\",";
     assertThat(get(agent.httpPort(), "/metrics").body())
         .contains(
-            "thermocline_pool_request_duration_seconds_bucket" + pool + "op=\"write\",le=\"+Inf\",}",
+            "thermocline_pool_request_duration_seconds_bucket"
+                + pool
+                + "op=\"write\",le=\"+Inf\",}",
             "thermocline_pool_request_duration_seconds_count" + pool + "op=\"read\",} 2.0",
             "thermocline_pool_service_time_seconds" + pool + "} 0.",
             "thermocline_pool_queue_length" + pool + "} 0.0",
@@ -106,14 +110,18 @@ class NodeAgentTest extends AgentFixture {
   void promtoolAcceptsTheMetrics() throws Exception {
     startWithData();
 
-    assertThat(Programs.feed(get(agent.httpPort(), "/metrics").body(), "promtool", "check", "metrics")).isEmpty();
+    assertThat(
+            Programs.feed(get(agent.httpPort(), "/metrics").body(), "promtool", "check", "metrics"))
+        .isEmpty();
   }
 
   @Test
   void answersTheOperator() throws Exception {
     startWithData();
     ManagedChannel channel =
-        Grpc.newChannelBuilder(storageNode().getStatus().address, InsecureChannelCredentials.create()).build();
+        Grpc.newChannelBuilder(
+                storageNode().getStatus().address, InsecureChannelCredentials.create())
+            .build();
     try {
       AgentGrpc.AgentBlockingStub stub = AgentGrpc.newBlockingStub(channel);
 
@@ -124,14 +132,16 @@ class NodeAgentTest extends AgentFixture {
           .filteredOn(pool -> pool.getName().equals("slow"))
           .singleElement()
           .matches(pool -> pool.getSimulated() && pool.getUsedBytes() == 2 * EXTENT)
-          .matches(pool -> pool.getTraffic().getLatencySumSeconds() > 0 && pool.getServiceSeconds() > 0);
+          .matches(
+              pool -> pool.getTraffic().getLatencySumSeconds() > 0 && pool.getServiceSeconds() > 0);
 
       SurveyRequest pinned =
           SurveyRequest.newBuilder()
               .setSinglePeriod(SinglePeriod.newBuilder().setPeriodMillis(60_000))
               .addTiers(Tier.newBuilder().addPools("fast"))
               .addTiers(Tier.newBuilder().addPools("slow"))
-              .addVolumes(VolumeRule.newBuilder().setVolume("v").setStanding(Standing.STANDING_PINNED_FAST))
+              .addVolumes(
+                  VolumeRule.newBuilder().setVolume("v").setStanding(Standing.STANDING_PINNED_FAST))
               .build();
       Flow flow = stub.survey(pinned).getFlows(0);
       assertThat(flow.getCause()).isEqualTo(Cause.CAUSE_PINNED);
@@ -153,13 +163,15 @@ class NodeAgentTest extends AgentFixture {
       port = free.getLocalPort();
     }
     CompletableFuture<NodeAgent> started = new CompletableFuture<>();
-    Thread.ofPlatform().start(() -> {
-      try {
-        started.complete(NodeAgent.start(client, withHttpPort(port)));
-      } catch (IOException e) {
-        started.completeExceptionally(e);
-      }
-    });
+    Thread.ofPlatform()
+        .start(
+            () -> {
+              try {
+                started.complete(NodeAgent.start(client, withHttpPort(port)));
+              } catch (IOException e) {
+                started.completeExceptionally(e);
+              }
+            });
     try {
       await().until(() -> refusals.get() > 0);
 
@@ -181,7 +193,9 @@ class NodeAgentTest extends AgentFixture {
     stop();
 
     refused = request -> request.getPath().contains("migrationjobs");
-    assertThatThrownBy(this::start).hasMessageContaining("MigrationJobs").hasMessageContaining("role");
+    assertThatThrownBy(this::start)
+        .hasMessageContaining("MigrationJobs")
+        .hasMessageContaining("role");
   }
 
   private void startWithData() throws IOException {
@@ -201,10 +215,12 @@ class NodeAgentTest extends AgentFixture {
   private static NodeAgentConfig withHttpPort(int port) {
     NodeAgentConfig base = NodeAgentConfig.onLoopback(NODE);
     InetSocketAddress http = new InetSocketAddress(base.http().getAddress(), port);
-    return new NodeAgentConfig(NODE, base.advertisedHost(), base.grpc(), http, base.disks(), base.refresh());
+    return new NodeAgentConfig(
+        NODE, base.advertisedHost(), base.grpc(), http, base.disks(), base.refresh());
   }
 
-  private static HttpResponse<String> get(int port, String path) throws IOException, InterruptedException {
+  private static HttpResponse<String> get(int port, String path)
+      throws IOException, InterruptedException {
     try (HttpClient http = HttpClient.newHttpClient()) {
       URI uri = URI.create("http://127.0.0.1:" + port + path);
       return http.send(HttpRequest.newBuilder(uri).build(), HttpResponse.BodyHandlers.ofString());

@@ -109,11 +109,24 @@ class PoolsTest extends AgentFixture {
   }
 
   @Test
+  void aCopiedManifestDoesNotTakeTheOriginalsDisk() {
+    StoragePool copy = newFilePool("copy");
+    copy.getMetadata().setAnnotations(openFilePool("original").getMetadata().getAnnotations());
+    client.resource(copy).create();
+
+    assertThat(awaitRefusal(copy, "InUse")).contains("original", "remove the annotation");
+
+    merge(copy, "{\"metadata\":{\"annotations\":{\"thermocline.io/pool-id\":null}}}");
+    awaitReady(copy);
+  }
+
+  @Test
   void aBadSpecOrATinyDiskIsRefusedWithoutHoldingUpOthers() throws IOException {
     StoragePool both = newFilePool("both");
     both.getSpec().device = folder.resolve("sdb").toString();
     both = client.resource(both).create();
-    StoragePool tiny = applyDevice("tiny", Files.write(folder.resolve("tiny"), new byte[8192]), false);
+    StoragePool tiny =
+        applyDevice("tiny", Files.write(folder.resolve("tiny"), new byte[8192]), false);
 
     assertThat(awaitRefusal(both, "Invalid")).contains("exactly one");
     assertThat(awaitRefusal(tiny, "TooSmall")).contains("at least");

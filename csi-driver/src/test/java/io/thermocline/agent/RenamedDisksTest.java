@@ -99,7 +99,8 @@ class RenamedDisksTest extends AgentFixture {
     StoragePool pool = awaitReady(applyDevice("p", blankDisk("sda"), false));
     stop();
     rename("sda", "sdb");
-    disks.attached.addAll(List.of(folder.resolve("sdb"), Files.copy(folder.resolve("sdb"), folder.resolve("sdc"))));
+    disks.attached.addAll(
+        List.of(folder.resolve("sdb"), Files.copy(folder.resolve("sdb"), folder.resolve("sdc"))));
     start();
 
     assertThat(awaitRefusal(pool, "Ambiguous")).contains("sdb", "sdc");
@@ -118,17 +119,20 @@ class RenamedDisksTest extends AgentFixture {
 
     try (Engine engine = new Engine();
         Attachments attachments = new Attachments(folder.resolve("state"))) {
-      engine.addPool(new PoolConfig("host", folder.resolve("host"), 2L * DISK_BYTES, false, null, null));
+      engine.addPool(
+          new PoolConfig("host", folder.resolve("host"), 2L * DISK_BYTES, false, null, null));
       Volume tenant = engine.createVolume("tenant", DISK_BYTES);
       Path device = attachments.attach("tenant", tenant, tenant.lease());
-      Programs.run("dd", "if=" + folder.resolve("image"), "of=" + device, "bs=1M", "conv=sparse,fsync");
+      Programs.run(
+          "dd", "if=" + folder.resolve("image"), "of=" + device, "bs=1M", "conv=sparse,fsync");
       String stacked = Programs.run("losetup", "--find", "--show", device.toString());
       try {
         disks.attached.addAll(List.of(device, Path.of(stacked)));
         start();
 
         awaitRefusal(lost, "Missing");
-        assertThat(awaitRefusal(applyDevice("nested", device, true), "InUse")).contains("inside a Thermocline volume");
+        assertThat(awaitRefusal(applyDevice("nested", device, true), "InUse"))
+            .contains("inside a Thermocline volume");
         assertThat(agent.engine().pools()).isEmpty();
       } finally {
         stop();

@@ -33,8 +33,11 @@ class VolumesTest extends AgentFixture {
 
     write("v", "fast", 0, 1);
     write("v", "slow", 1, 2);
-    await().untilAsserted(() -> assertThat(stored(volume).getStatus().pools)
-        .containsExactly(new PoolUse("fast", EXTENT), new PoolUse("slow", 2 * EXTENT)));
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(stored(volume).getStatus().pools)
+                    .containsExactly(new PoolUse("fast", EXTENT), new PoolUse("slow", 2 * EXTENT)));
 
     delete(volume);
     awaitGone(volume);
@@ -63,7 +66,8 @@ class VolumesTest extends AgentFixture {
   void dataWithoutAResourceIsKeptAndReported() throws IOException {
     orphan("v");
 
-    assertThat(storageNode().getStatus().orphanedVolumes).containsExactly(new OrphanedVolume("v", EXTENT));
+    assertThat(storageNode().getStatus().orphanedVolumes)
+        .containsExactly(new OrphanedVolume("v", EXTENT));
     awaitRounds();
     assertData("v", 1);
   }
@@ -98,7 +102,9 @@ class VolumesTest extends AgentFixture {
 
   @Test
   void aCrashBetweenCreatingAndReportingLeavesOneVolume() throws IOException {
-    refused = request -> request.getMethod().equals("PATCH") && request.getPath().endsWith("tieredvolumes/v");
+    refused =
+        request ->
+            request.getMethod().equals("PATCH") && request.getPath().endsWith("tieredvolumes/v");
     TieredVolume volume = place(newVolume("v"), NODE);
     await().until(() -> refusals.get() > 0);
     String id = engineVolume("v").id().toString();

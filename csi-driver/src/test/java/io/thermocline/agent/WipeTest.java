@@ -90,7 +90,9 @@ class WipeTest extends AgentFixture {
     refused = request -> request.getPath().endsWith("storagepools/p/status") && isPool("sda");
     StoragePool pool = applyDevice("p", folder.resolve("sda"), true);
     await().until(() -> refusals.get() > 0);
-    assertThat(agent.engine().pools()).as("no data may land on a pool that is not recorded").isEmpty();
+    assertThat(agent.engine().pools())
+        .as("no data may land on a pool that is not recorded")
+        .isEmpty();
     stop();
 
     refused = _ -> false;
