@@ -25,6 +25,7 @@ import picocli.CommandLine.ScopeType;
     subcommands = {
       ControllerCommand.class,
       ServeCommand.class,
+      NodeCommand.class,
       HelpCommand.class,
     })
 public final class Thermocline {

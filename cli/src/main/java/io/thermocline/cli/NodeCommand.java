@@ -1,0 +1,165 @@
+package io.thermocline.cli;
+
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientBuilder;
+import io.thermocline.agent.NodeAgent;
+import io.thermocline.agent.NodeAgentConfig;
+import io.thermocline.agent.disks.Disks;
+import io.thermocline.crds.Names;
+import io.thermocline.csi.NodeConfig;
+import io.thermocline.csi.NodePlugin;
+import io.thermocline.engine.attach.Attachments;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "node",
+    sortOptions = false,
+    description = {
+      "Runs a node's agent, engine and CSI node plugin. It needs root.",
+      "It finds the cluster as kubectl does, or by its pod's service account."
+    })
+final class NodeCommand implements Callable<Integer> {
+  private static final Logger LOG = LoggerFactory.getLogger(NodeCommand.class);
+  private static final int MAX_PORT = 65_535;
+
+  @Spec private @Nullable CommandSpec spec;
+
+  @Option(
+      names = "--node-name",
+      paramLabel = "NAME",
+      defaultValue = "${env:NODE_NAME:-}",
+      description = "The node's name in Kubernetes (default: $NODE_NAME).")
+  private String nodeName = "";
+
+  @Option(
+      names = "--advertise",
+      paramLabel = "HOST",
+      defaultValue = "${env:POD_IP:-}",
+      description = "The address at which the operator reaches this agent (default: $POD_IP).")
+  private String advertisedHost = "";
+
+  @Option(
+      names = "--listen",
+      paramLabel = "IP",
+      description = "The address to bind both ports to (default: all).")
+  private @Nullable InetAddress listen;
+
+  @Option(
+      names = "--grpc-port",
+      paramLabel = "PORT",
+      description = "For the operator's calls (default: ${DEFAULT-VALUE}).")
+  private int grpcPort = 9470;
+
+  @Option(
+      names = "--http-port",
+      paramLabel = "PORT",
+      description = "For /metrics, /healthz and /readyz (default: ${DEFAULT-VALUE}).")
+  private int httpPort = 9471;
+
+  @Option(
+      names = "--kubelet-dir",
+      paramLabel = "DIR",
+      description =
+          "The kubelet's folder, at the same path as on the node (default: ${DEFAULT-VALUE}).")
+  private Path kubeletDir = Path.of("/var/lib/kubelet");
+
+  @Option(
+      names = "--csi-socket",
+      paramLabel = "PATH",
+      description =
+          "The CSI socket (default: plugins/"
+              + Names.DRIVER
+              + "/csi.sock in the kubelet's folder).")
+  private @Nullable Path socket;
+
+  @Option(
+      names = "--state-dir",
+      paramLabel = "DIR",
+      description =
+          "For the mounts behind the devices; it must outlive the process (default: state, beside the socket).")
+  private @Nullable Path stateDir;
+
+  @Option(names = "--no-register", description = "Do not register with a kubelet.")
+  private boolean noRegister;
+
+  @Option(
+      names = "--no-find-disks",
+      description =
+          "Know no disks but those that StoragePools name, for nodes that share a machine.")
+  private boolean noFindDisks;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    NodeAgentConfig agentConfig = agentConfig();
+    // Before the agent announces a node that could never attach the volumes placed on it.
+    Optional<String> obstacle = Attachments.whyUnavailable();
+    if (obstacle.isPresent()) {
+      throw new IOException("this node cannot attach volumes: " + obstacle.get());
+    }
+    StopSignal stop = StopSignal.listen();
+    try (KubernetesClient client = new KubernetesClientBuilder().build();
+        NodeAgent agent = NodeAgent.start(client, agentConfig);
+        var _ = NodePlugin.start(client, agent.engine(), pluginConfig())) {
+      LOG.info(
+          "The node {} is running: gRPC on port {}, HTTP on port {}",
+          nodeName,
+          agent.grpcPort(),
+          agent.httpPort());
+      stop.await();
+    }
+    return 0;
+  }
+
+  private NodeAgentConfig agentConfig() {
+    require(!nodeName.isBlank(), "Give the node's name, with --node-name or NODE_NAME");
+    require(
+        !advertisedHost.isBlank(),
+        "Give the address at which the operator reaches this agent, with --advertise or POD_IP");
+    return new NodeAgentConfig(
+        nodeName,
+        advertisedHost,
+        address("--grpc-port", grpcPort),
+        address("--http-port", httpPort),
+        noFindDisks ? Disks.only(List.of()) : Disks.ofThisMachine(),
+        NodeAgentConfig.DEFAULT_REFRESH);
+  }
+
+  private InetSocketAddress address(String flag, int port) {
+    require(port >= 0 && port <= MAX_PORT, flag + " must be from 0 to " + MAX_PORT);
+    return listen == null ? new InetSocketAddress(port) : new InetSocketAddress(listen, port);
+  }
+
+  private NodeConfig pluginConfig() {
+    Path usual = kubeletDir.resolve("plugins").resolve(Names.DRIVER).resolve("csi.sock");
+    Path csiSocket = Objects.requireNonNullElse(socket, usual).toAbsolutePath();
+    NodeConfig config =
+        new NodeConfig(
+            nodeName,
+            csiSocket,
+            Objects.requireNonNullElse(stateDir, csiSocket.resolveSibling("state")));
+    return noRegister
+        ? config
+        : config.withRegistration(kubeletDir.resolve("plugins_registry"), csiSocket);
+  }
+
+  private void require(boolean holds, String mistake) {
+    if (!holds) {
+      throw new ParameterException(Objects.requireNonNull(spec).commandLine(), mistake);
+    }
+  }
+}
