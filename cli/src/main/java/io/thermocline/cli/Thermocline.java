@@ -1,15 +1,16 @@
 package io.thermocline.cli;
 
+import io.thermocline.cli.operator.OperatorCommand;
 import io.thermocline.cli.serve.ServeCommand;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Objects;
 import java.util.Properties;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.HelpCommand;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.ScopeType;
+import picocli.CommandLine;
 
 /**
  * The entry point. Results go to stdout; logs and errors go to stderr. A subcommand reports a
@@ -27,6 +28,8 @@ import picocli.CommandLine.ScopeType;
       ServeCommand.class,
       NodeCommand.class,
       HelpCommand.class,
+      OperatorCommand.class,
+      ServeCommand.class,
     })
 public final class Thermocline {
   private Thermocline() {}

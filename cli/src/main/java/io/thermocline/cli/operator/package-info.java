@@ -1,0 +1,5 @@
+/** The operator command. */
+@NullMarked
+package io.thermocline.cli.operator;
+
+import org.jspecify.annotations.NullMarked;
