@@ -110,11 +110,14 @@ spec:
                     default: "8ms"
                     description: "The time that each request takes, such as 8ms."
                     maxLength: 32
-                    pattern: "^(([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h))+$"
                     type: "string"
                     x-kubernetes-validations:
+                    - message: "must be a number and one of ns, us, ms, s, m or h,\
+                        \ as in 2ms or 1h30m; a day is 24h"
+                      rule: "self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')"
                     - message: "must be above zero and at most 1s"
-                      rule: "duration(self) > duration('0s') && duration(self) <=\
+                      rule: "!self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')\
+                        \ || duration(self) > duration('0s') && duration(self) <=\
                         \ duration('1s')"
                   queueDepth:
                     default: 1

@@ -75,18 +75,24 @@ spec:
                     description: "The long period, which finds data that is always\
                       \ busy."
                     maxLength: 32
-                    pattern: "^(([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h))+$"
                     type: "string"
+                    x-kubernetes-validations:
+                    - message: "must be a number and one of ns, us, ms, s, m or h,\
+                        \ as in 2ms or 1h30m; a day is 24h"
+                      rule: "self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')"
                   short:
                     default: "1h"
                     description: "The short period, which finds data that has just\
                       \ become busy."
                     maxLength: 32
-                    pattern: "^(([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h))+$"
                     type: "string"
                     x-kubernetes-validations:
+                    - message: "must be a number and one of ns, us, ms, s, m or h,\
+                        \ as in 2ms or 1h30m; a day is 24h"
+                      rule: "self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')"
                     - message: "must be at least 1s"
-                      rule: "duration(self) >= duration('1s')"
+                      rule: "!self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')\
+                        \ || duration(self) >= duration('1s')"
                   shortSharePercent:
                     default: 30
                     description: "The share of the fast tier that is kept for the\
@@ -99,7 +105,9 @@ spec:
                 x-kubernetes-validations:
                 - message: "short must be shorter than long (the defaults are 1h and\
                     \ 24h)"
-                  rule: "duration(self.short) < duration(self.long)"
+                  rule: "!self.short.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')\
+                    \ || !self.long.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')\
+                    \ || duration(self.short) < duration(self.long)"
               freeSpace:
                 default:
                   lowPercent: 10
@@ -261,8 +269,11 @@ spec:
                       \ ones are planned. Moves that free space wait only after a\
                       \ job that failed or moved nothing."
                     maxLength: 32
-                    pattern: "^(([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h))+$"
                     type: "string"
+                    x-kubernetes-validations:
+                    - message: "must be a number and one of ns, us, ms, s, m or h,\
+                        \ as in 2ms or 1h30m; a day is 24h"
+                      rule: "self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')"
                   tierGapPercent:
                     default: 20
                     description: "A pool belongs to a slower tier if it is more than\
@@ -277,8 +288,11 @@ spec:
                     description: "Hot data leaves a pool only while requests there\
                       \ take longer than this on average, queueing included."
                     maxLength: 32
-                    pattern: "^(([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h))+$"
                     type: "string"
+                    x-kubernetes-validations:
+                    - message: "must be a number and one of ns, us, ms, s, m or h,\
+                        \ as in 2ms or 1h30m; a day is 24h"
+                      rule: "self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')"
                 type: "object"
               singlePeriod:
                 default:
@@ -289,11 +303,14 @@ spec:
                     default: "1h"
                     description: "The period over which requests are counted."
                     maxLength: 32
-                    pattern: "^(([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h))+$"
                     type: "string"
                     x-kubernetes-validations:
+                    - message: "must be a number and one of ns, us, ms, s, m or h,\
+                        \ as in 2ms or 1h30m; a day is 24h"
+                      rule: "self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')"
                     - message: "must be at least 1s"
-                      rule: "duration(self) >= duration('1s')"
+                      rule: "!self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')\
+                        \ || duration(self) >= duration('1s')"
                 type: "object"
               strategy:
                 default: "DualPeriod"
@@ -315,11 +332,14 @@ spec:
                         \ a volume misses it, its busy data goes up ahead of other\
                         \ volumes' data."
                       maxLength: 32
-                      pattern: "^(([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h))+$"
                       type: "string"
                       x-kubernetes-validations:
+                      - message: "must be a number and one of ns, us, ms, s, m or\
+                          \ h, as in 2ms or 1h30m; a day is 24h"
+                        rule: "self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')"
                       - message: "must be above zero"
-                        rule: "duration(self) > duration('0s')"
+                        rule: "!self.matches('^(([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h))+$')\
+                          \ || duration(self) > duration('0s')"
                     namespace:
                       description: "Selects only claims in this namespace. Unset means\
                         \ any."

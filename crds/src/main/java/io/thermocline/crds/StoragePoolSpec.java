@@ -5,7 +5,6 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
-import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
@@ -70,10 +69,12 @@ public final class StoragePoolSpec implements ResourcePart {
   /** The disk that a file pool pretends to be. */
   public static final class Simulate implements ResourcePart {
     @Default("8ms")
-    @Pattern(Durations.PATTERN)
+    @ValidationRule(value = Durations.RULE, message = Durations.RULE_MESSAGE)
     @Size(max = Durations.MAX_CHARS)
     @ValidationRule(
-        value = "duration(self) > duration('0s') && duration(self) <= duration('1s')",
+        value =
+            Durations.IF_WELL_FORMED
+                + "duration(self) > duration('0s') && duration(self) <= duration('1s')",
         message = "must be above zero and at most 1s")
     @JsonPropertyDescription("The time that each request takes, such as 8ms.")
     public String latency = "8ms";

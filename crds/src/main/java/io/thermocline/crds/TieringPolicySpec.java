@@ -7,7 +7,6 @@ import io.fabric8.crd.generator.annotation.SchemaFrom;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
-import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 import io.thermocline.crds.units.Durations;
@@ -71,30 +70,39 @@ public final class TieringPolicySpec implements ResourcePart {
   /** Settings of the strategy of that name. */
   public static final class SinglePeriod implements ResourcePart {
     @Default("1h")
-    @Pattern(Durations.PATTERN)
+    @ValidationRule(value = Durations.RULE, message = Durations.RULE_MESSAGE)
     @Size(max = Durations.MAX_CHARS)
-    @ValidationRule(value = "duration(self) >= duration('1s')", message = "must be at least 1s")
+    @ValidationRule(
+        value = Durations.IF_WELL_FORMED + "duration(self) >= duration('1s')",
+        message = "must be at least 1s")
     @JsonPropertyDescription("The period over which requests are counted.")
     public String period = "1h";
   }
 
   /** Settings of the strategy of that name. */
   @ValidationRule(
-      value = "duration(self.short) < duration(self.long)",
+      value =
+          "!self.short"
+              + Durations.MATCHES
+              + " || !self.long"
+              + Durations.MATCHES
+              + " || duration(self.short) < duration(self.long)",
       message = "short must be shorter than long (the defaults are 1h and 24h)")
   public static final class DualPeriod implements ResourcePart {
     @JsonProperty("long")
     @Default("24h")
-    @Pattern(Durations.PATTERN)
+    @ValidationRule(value = Durations.RULE, message = Durations.RULE_MESSAGE)
     @Size(max = Durations.MAX_CHARS)
     @JsonPropertyDescription("The long period, which finds data that is always busy.")
     public String longPeriod = "24h";
 
     @JsonProperty("short")
     @Default("1h")
-    @Pattern(Durations.PATTERN)
+    @ValidationRule(value = Durations.RULE, message = Durations.RULE_MESSAGE)
     @Size(max = Durations.MAX_CHARS)
-    @ValidationRule(value = "duration(self) >= duration('1s')", message = "must be at least 1s")
+    @ValidationRule(
+        value = Durations.IF_WELL_FORMED + "duration(self) >= duration('1s')",
+        message = "must be at least 1s")
     @JsonPropertyDescription("The short period, which finds data that has just become busy.")
     public String shortPeriod = "1h";
 
@@ -109,7 +117,7 @@ public final class TieringPolicySpec implements ResourcePart {
   /** When a move is worth making. */
   public static final class Rebalance implements ResourcePart {
     @Default("1ms")
-    @Pattern(Durations.PATTERN)
+    @ValidationRule(value = Durations.RULE, message = Durations.RULE_MESSAGE)
     @Size(max = Durations.MAX_CHARS)
     @JsonPropertyDescription(
         "Hot data leaves a pool only while requests there take longer than this on average, queueing included.")
@@ -123,7 +131,7 @@ public final class TieringPolicySpec implements ResourcePart {
     public int tierGapPercent = 20;
 
     @Default("5m")
-    @Pattern(Durations.PATTERN)
+    @ValidationRule(value = Durations.RULE, message = Durations.RULE_MESSAGE)
     @Size(max = Durations.MAX_CHARS)
     @JsonPropertyDescription(
         "The pause after a node's last job before the next ones are planned. Moves that free space wait only after a job that failed or moved nothing.")
@@ -162,9 +170,11 @@ public final class TieringPolicySpec implements ResourcePart {
     @JsonPropertyDescription("Selects only claims in this namespace. Unset means any.")
     public @Nullable String namespace;
 
-    @Pattern(Durations.PATTERN)
+    @ValidationRule(value = Durations.RULE, message = Durations.RULE_MESSAGE)
     @Size(max = Durations.MAX_CHARS)
-    @ValidationRule(value = "duration(self) > duration('0s')", message = "must be above zero")
+    @ValidationRule(
+        value = Durations.IF_WELL_FORMED + "duration(self) > duration('0s')",
+        message = "must be above zero")
     @JsonPropertyDescription(
         "The mean latency to aim for, such as 2ms. While a volume misses it, its busy data goes up ahead of other volumes' data.")
     public @Nullable String latencyTarget;

@@ -9,10 +9,21 @@ import java.util.regex.Pattern;
 
 /** Durations in the form that Kubernetes and CEL read: "500us", "1.5s", "1h30m". */
 public final class Durations {
-  private static final String TERM = "([0-9]+(\\.[0-9]+)?)(ns|us|ms|s|m|h)";
+  private static final String TERM = "([0-9]+([.][0-9]+)?)(ns|us|ms|s|m|h)";
 
-  /** What {@link #parse} accepts, for schemas. */
-  public static final String PATTERN = "^(" + TERM + ")+$";
+  private static final String PATTERN = "^(" + TERM + ")+$";
+
+  /** In CEL, after a string: whether {@link #parse} accepts it. */
+  public static final String MATCHES = ".matches('" + PATTERN + "')";
+
+  /** A CEL rule for a duration field. A schema's pattern could not say how to mend a mistake. */
+  public static final String RULE = "self" + MATCHES;
+
+  public static final String RULE_MESSAGE =
+      "must be a number and one of ns, us, ms, s, m or h, as in 2ms or 1h30m; a day is 24h";
+
+  /** Starts a CEL rule that would only confuse if {@link #RULE} has failed. */
+  public static final String IF_WELL_FORMED = "!" + RULE + " || ";
 
   public static final int MAX_CHARS = 32;
 
@@ -24,10 +35,7 @@ public final class Durations {
   /** Throws an {@link IllegalArgumentException} that shows the right form. */
   public static Duration parse(String text) {
     if (text.length() > MAX_CHARS || !WHOLE.matcher(text).matches()) {
-      throw new IllegalArgumentException(
-          "\""
-              + text
-              + "\" is not a duration: write a number and one of ns, us, ms, s, m or h, as in 2ms or 1h30m");
+      throw new IllegalArgumentException("\"" + text + "\" is not a duration: it " + RULE_MESSAGE);
     }
     BigDecimal nanos = BigDecimal.ZERO;
     for (Matcher term = TERMS.matcher(text); term.find(); ) {
