@@ -13,6 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -146,9 +147,20 @@ final class Leadership implements AutoCloseable {
                     new LeaderCallbacks(
                         () -> won.complete(true),
                         () -> lost.complete(true),
-                        leader -> LOG.info("The Lease's holder is now {}", leader)))
+                        holder -> noteHolder(lease, holder)))
                 .build())
         .build();
+  }
+
+  /** A replica whose last term failed is a good standby once another leads. */
+  private void noteHolder(LeaseConfig lease, @Nullable String holder) {
+    LOG.info("The Lease's holder is now {}", holder);
+    if (state == State.FAILING
+        && holder != null
+        && !holder.isEmpty()
+        && !holder.startsWith(lease.host() + "_")) {
+      state = State.STANDING_BY;
+    }
   }
 
   /** Not left to the elector, which would do it before the reconcilers have stopped. */

@@ -27,42 +27,85 @@ import picocli.CommandLine.Spec;
 import picocli.CommandLine.TypeConversionException;
 
 /** {@code thermocline operator}. */
-@Command(name = "operator", sortOptions = false,
-    description = {"Run the operator, which places volumes, and plans and admits their moves.", "It uses the pod's service account, or else KUBECONFIG or ~/.kube/config."})
+@Command(
+    name = "operator",
+    sortOptions = false,
+    description = {
+      "Run the operator, which places volumes, and plans and admits their moves.",
+      "It uses the pod's service account, or else KUBECONFIG or ~/.kube/config."
+    })
 public final class OperatorCommand implements Callable<Integer> {
   @Spec private @Nullable CommandSpec spec;
 
-  @Option(names = "--prometheus-url", paramLabel = "URL", description = "The Prometheus that scrapes the node agents. Without it, their own figures are used.")
+  @Option(
+      names = "--prometheus-url",
+      paramLabel = "URL",
+      description =
+          "The Prometheus that scrapes the node agents. Without it, their own figures are used.")
   private @Nullable String prometheusUrl;
 
-  @Option(names = "--prometheus-token-file", paramLabel = "FILE", description = "A bearer token for Prometheus.")
+  @Option(
+      names = "--prometheus-token-file",
+      paramLabel = "FILE",
+      description = "A bearer token for Prometheus.")
   private @Nullable Path tokenFile;
 
-  @Option(names = "--prometheus-username", paramLabel = "NAME", description = "The user for basic auth.")
+  @Option(
+      names = "--prometheus-username",
+      paramLabel = "NAME",
+      description = "The user for basic auth.")
   private @Nullable String username;
 
-  @Option(names = "--prometheus-password-file", paramLabel = "FILE", description = "The password for basic auth.")
+  @Option(
+      names = "--prometheus-password-file",
+      paramLabel = "FILE",
+      description = "The password for basic auth.")
   private @Nullable Path passwordFile;
 
-  @Option(names = "--prometheus-ca-file", paramLabel = "FILE", description = "PEM certificates to trust instead of the system's.")
+  @Option(
+      names = "--prometheus-ca-file",
+      paramLabel = "FILE",
+      description = "PEM certificates to trust instead of the system's.")
   private @Nullable Path caFile;
 
-  @Option(names = "--query-window", paramLabel = "TIME", converter = DurationConverter.class, description = "What latency is averaged over; at least four scrape intervals. Default: 4m.")
+  @Option(
+      names = "--query-window",
+      paramLabel = "TIME",
+      converter = DurationConverter.class,
+      description = "What latency is averaged over; at least four scrape intervals. Default: 4m.")
   private Duration queryWindow = OperatorConfig.DEFAULT_QUERY_WINDOW;
 
-  @Option(names = "--round", paramLabel = "TIME", converter = DurationConverter.class, description = "How often each node is looked at. Default: 30s.")
+  @Option(
+      names = "--round",
+      paramLabel = "TIME",
+      converter = DurationConverter.class,
+      description = "How often each node is looked at. Default: 30s.")
   private Duration round = OperatorConfig.DEFAULT_ROUND;
 
-  @Option(names = "--keep-finished", paramLabel = "TIME", converter = DurationConverter.class, description = "How long finished MigrationJobs stay. Default: 1h.")
+  @Option(
+      names = "--keep-finished",
+      paramLabel = "TIME",
+      converter = DurationConverter.class,
+      description = "How long finished MigrationJobs stay. Default: 1h.")
   private Duration keepFinished = OperatorConfig.DEFAULT_KEEP_FINISHED;
 
-  @Option(names = "--health-address", paramLabel = "HOST", description = "Where to serve /healthz and /readyz. Default: every address.")
+  @Option(
+      names = "--health-address",
+      paramLabel = "HOST",
+      description = "Where to serve /healthz and /readyz. Default: every address.")
   private @Nullable InetAddress healthAddress;
 
-  @Option(names = "--health-port", paramLabel = "PORT", description = "Their port. Default: ${DEFAULT-VALUE}.")
+  @Option(
+      names = "--health-port",
+      paramLabel = "PORT",
+      description = "Their port. Default: ${DEFAULT-VALUE}.")
   private int healthPort = 8081;
 
-  @Option(names = "--lease-namespace", paramLabel = "NAME", description = "Where the leader's Lease is. Default: the pod's or the kubeconfig's namespace.")
+  @Option(
+      names = "--lease-namespace",
+      paramLabel = "NAME",
+      description =
+          "Where the leader's Lease is. Default: the pod's or the kubeconfig's namespace.")
   private @Nullable String leaseNamespace;
 
   @Option(names = "--no-leader-election", description = "Take no Lease. Only for a single replica.")
@@ -81,7 +124,13 @@ public final class OperatorCommand implements Callable<Integer> {
 
   OperatorConfig config() {
     try {
-      return new OperatorConfig(round, queryWindow, keepFinished, prometheus(), new InetSocketAddress(healthAddress, healthPort), null);
+      return new OperatorConfig(
+          round,
+          queryWindow,
+          keepFinished,
+          prometheus(),
+          new InetSocketAddress(healthAddress, healthPort),
+          null);
     } catch (IllegalArgumentException e) {
       throw new ParameterException(Objects.requireNonNull(spec).commandLine(), e.getMessage());
     }
@@ -95,7 +144,8 @@ public final class OperatorCommand implements Callable<Integer> {
       return null;
     }
     try {
-      return new PrometheusConfig(new URI(prometheusUrl), tokenFile, username, passwordFile, caFile);
+      return new PrometheusConfig(
+          new URI(prometheusUrl), tokenFile, username, passwordFile, caFile);
     } catch (URISyntaxException e) {
       // Its own message quotes the URL, which may hold a password.
       throw new IllegalArgumentException("--prometheus-url is not a URL: " + e.getReason(), e);
@@ -103,8 +153,13 @@ public final class OperatorCommand implements Callable<Integer> {
   }
 
   private @Nullable LeaseConfig lease(KubernetesClient client) {
-    String namespace = leaseNamespace != null ? leaseNamespace : Objects.requireNonNullElse(client.getNamespace(), "default");
-    return noLeaderElection ? null : LeaseConfig.in(namespace, System.getenv().getOrDefault("HOSTNAME", "operator"));
+    String namespace =
+        leaseNamespace != null
+            ? leaseNamespace
+            : Objects.requireNonNullElse(client.getNamespace(), "default");
+    return noLeaderElection
+        ? null
+        : LeaseConfig.in(namespace, System.getenv().getOrDefault("HOSTNAME", "operator"));
   }
 
   static final class DurationConverter implements ITypeConverter<Duration> {

@@ -18,15 +18,28 @@ import picocli.CommandLine;
 class OperatorCommandTest {
   @Test
   void readsItsOptions() {
-    OperatorConfig config = config("--round 1s --query-window 1500ms --keep-finished 2h --health-address 127.0.0.1 --health-port 0"
-        + " --prometheus-url https://127.0.0.1/p --prometheus-username me --prometheus-password-file pw --prometheus-ca-file ca");
+    OperatorConfig config =
+        config(
+            "--round 1s --query-window 1500ms --keep-finished 2h --health-address 127.0.0.1 --health-port 0"
+                + " --prometheus-url https://127.0.0.1/p --prometheus-username me --prometheus-password-file pw --prometheus-ca-file ca");
 
-    assertThat(config).isEqualTo(new OperatorConfig(Duration.ofSeconds(1), Duration.ofMillis(1500), Duration.ofHours(2),
-        new PrometheusConfig(URI.create("https://127.0.0.1/p"), null, "me", Path.of("pw"), Path.of("ca")), new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), null));
+    assertThat(config)
+        .isEqualTo(
+            new OperatorConfig(
+                Duration.ofSeconds(1),
+                Duration.ofMillis(1500),
+                Duration.ofHours(2),
+                new PrometheusConfig(
+                    URI.create("https://127.0.0.1/p"), null, "me", Path.of("pw"), Path.of("ca")),
+                new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
+                null));
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', textBlock = """
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
       --round 5                                                 | is not a duration
       --round 0s                                                | at least 100ms
       --prometheus-token-file t                                 | need --prometheus-url
@@ -37,7 +50,10 @@ class OperatorCommandTest {
       --prometheus-url http://127.0.0.1 --prometheus-ca-file c  | needs an https
       """)
   void namesAMistakeAndNoPassword(String arguments, String cause) {
-    assertThatThrownBy(() -> config(arguments)).isInstanceOf(CommandLine.ParameterException.class).hasMessageContaining(cause).hasMessageNotContaining("hush");
+    assertThatThrownBy(() -> config(arguments))
+        .isInstanceOf(CommandLine.ParameterException.class)
+        .hasMessageContaining(cause)
+        .hasMessageNotContaining("hush");
   }
 
   private static OperatorConfig config(String arguments) {

@@ -99,6 +99,8 @@ public final class ClusterView implements AutoCloseable {
   private <T extends HasMetadata> Watched<T> watch(
       Class<T> kind, Function<T, Optional<String>> nodeOf) {
     SharedIndexInformer<T> informer = client.resources(kind).inAnyNamespace().runnableInformer(0);
+    // By default one garbled watch event ends an informer for good.
+    informer.exceptionHandler((started, _) -> started);
     informers.add(informer);
     return new Watched<>(informer, nodeOf);
   }
