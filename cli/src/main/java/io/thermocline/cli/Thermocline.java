@@ -29,7 +29,6 @@ import picocli.CommandLine.ScopeType;
       NodeCommand.class,
       HelpCommand.class,
       OperatorCommand.class,
-      ServeCommand.class,
     })
 public final class Thermocline {
   private Thermocline() {}
