@@ -55,7 +55,8 @@ public final class NodePlugin implements AutoCloseable {
 
   private void listen(NodeService node, NodeConfig config) throws IOException {
     servers.push(
-        SocketServer.start(config.socket(), new IdentityService(Attachments::whyUnavailable), node));
+        SocketServer.start(
+            config.socket(), new IdentityService(Attachments::whyUnavailable), node));
     // Last, because the kubelet calls the plugin as soon as it sees this socket.
     if (config.registration().isPresent()) {
       NodeConfig.Registration registration = config.registration().get();

@@ -1,26 +1,27 @@
 package io.thermocline.csi;
 
+import static io.grpc.Status.Code.DEADLINE_EXCEEDED;
+import static io.grpc.Status.Code.FAILED_PRECONDITION;
+import static io.grpc.Status.Code.NOT_FOUND;
+import static io.thermocline.csi.Requests.BLOCK;
+import static io.thermocline.csi.Requests.GIB;
+import static io.thermocline.csi.Requests.assertRefused;
+import static io.thermocline.csi.Requests.attach;
+import static io.thermocline.csi.Requests.newVolume;
+import static io.thermocline.csi.Requests.delete;
+import static io.thermocline.csi.Requests.detach;
+import static io.thermocline.csi.StandInCluster.NODE;
+import static io.thermocline.csi.StandInCluster.OTHER_NODE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
-import static io.grpc.Status.Code.NOT_FOUND;
-import static io.grpc.Status.Code.FAILED_PRECONDITION;
-import static io.grpc.Status.Code.DEADLINE_EXCEEDED;
-import static io.thermocline.csi.Requests.GIB;
-import static io.thermocline.csi.Requests.BLOCK;
-import static io.thermocline.csi.Requests.create;
-import static io.thermocline.csi.Requests.delete;
-import static io.thermocline.csi.Requests.attach;
-import static io.thermocline.csi.Requests.detach;
-import static io.thermocline.csi.Requests.assertRefused;
-import static io.thermocline.csi.StandInCluster.NODE;
-import static io.thermocline.csi.StandInCluster.OTHER_NODE;
 
 class AttachAndDeleteTest {
   @AutoClose private RunningController controller;
@@ -28,39 +29,54 @@ class AttachAndDeleteTest {
   @BeforeEach
   void start(@TempDir Path folder) throws IOException {
     controller = new RunningController(folder);
-    controller.calls().createVolume(create("a", GIB, BLOCK).build());
+    controller.calls().createVolume(newVolume("a", GIB, BLOCK).build());
   }
 
   @Test
   void everyCallCanBeRepeatedAlsoAcrossARestart() throws IOException {
-    thrice(() -> {
-      controller.calls().controllerPublishVolume(attach("a", NODE));
-      assertThat(controller.cluster.volume("a").getStatus().head).isEqualTo(NODE);
-    });
-    thrice(() -> {
-      controller.calls().controllerUnpublishVolume(detach("a", NODE));
-      assertThat(controller.cluster.volume("a").getSpec().attachTo).isNull();
-    });
-    thrice(() -> {
-      controller.calls().deleteVolume(delete("a"));
-      assertThat(controller.cluster.volumes()).isEmpty();
-      controller.calls().controllerUnpublishVolume(detach("a", NODE));
-    });
+    thrice(
+        () -> {
+          controller.calls().controllerPublishVolume(attach("a", NODE));
+          assertThat(controller.cluster.volume("a").getStatus().head).isEqualTo(NODE);
+        });
+    thrice(
+        () -> {
+          controller.calls().controllerUnpublishVolume(detach("a", NODE));
+          assertThat(controller.cluster.volume("a").getSpec().attachTo).isNull();
+        });
+    thrice(
+        () -> {
+          controller.calls().deleteVolume(delete("a"));
+          assertThat(controller.cluster.volumes()).isEmpty();
+          controller.calls().controllerUnpublishVolume(detach("a", NODE));
+        });
   }
 
   @Test
   void anAttachedVolumeIsNotDeleted() {
     controller.calls().controllerPublishVolume(attach("a", NODE));
 
-    assertRefused(() -> controller.calls().deleteVolume(delete("a")), FAILED_PRECONDITION, "in use on node node1");
+    assertRefused(
+        () -> controller.calls().deleteVolume(delete("a")),
+        FAILED_PRECONDITION,
+        "in use on node node1");
     assertThat(controller.cluster.volume("a").isMarkedForDeletion()).isFalse();
   }
 
   @Test
   void aVolumeGoesOnlyToTheNodeThatHasItsData() {
-    assertRefused(() -> controller.calls().controllerPublishVolume(attach("a", OTHER_NODE)), FAILED_PRECONDITION, "run the pod on node1");
-    assertRefused(() -> controller.calls().controllerPublishVolume(attach("a", "node9")), NOT_FOUND, "StorageNode named node9");
-    assertRefused(() -> controller.calls().controllerPublishVolume(attach("b", NODE)), NOT_FOUND, "TieredVolume named b");
+    assertRefused(
+        () -> controller.calls().controllerPublishVolume(attach("a", OTHER_NODE)),
+        FAILED_PRECONDITION,
+        "run the pod on node1");
+    assertRefused(
+        () -> controller.calls().controllerPublishVolume(attach("a", "node9")),
+        NOT_FOUND,
+        "StorageNode named node9");
+    assertRefused(
+        () -> controller.calls().controllerPublishVolume(attach("b", NODE)),
+        NOT_FOUND,
+        "TieredVolume named b");
     assertThat(controller.cluster.volume("a").getSpec().attachTo).isNull();
   }
 
@@ -68,7 +84,10 @@ class AttachAndDeleteTest {
   void anotherNodeNeitherTakesNorReleasesAnAttachedVolume() {
     controller.calls().controllerPublishVolume(attach("a", NODE));
 
-    assertRefused(() -> controller.calls().controllerPublishVolume(attach("a", OTHER_NODE)), FAILED_PRECONDITION, "attached to node node1");
+    assertRefused(
+        () -> controller.calls().controllerPublishVolume(attach("a", OTHER_NODE)),
+        FAILED_PRECONDITION,
+        "attached to node node1");
     controller.calls().controllerUnpublishVolume(detach("a", OTHER_NODE));
     assertThat(controller.cluster.volume("a").getSpec().attachTo).isEqualTo(NODE);
 
@@ -80,8 +99,17 @@ class AttachAndDeleteTest {
   void aDeleteSucceedsOnlyOnceTheAgentHasRemovedTheData() {
     controller.cluster.setRunning(false);
 
-    await().untilAsserted(() -> assertRefused(() -> controller.callsWithin(600).deleteVolume(delete("a")), DEADLINE_EXCEEDED, "the agent on node node1"));
-    assertRefused(() -> controller.calls().controllerPublishVolume(attach("a", NODE)), FAILED_PRECONDITION, "being deleted");
+    await()
+        .untilAsserted(
+            () ->
+                assertRefused(
+                    () -> controller.callsWithin(600).deleteVolume(delete("a")),
+                    DEADLINE_EXCEEDED,
+                    "the agent on node node1"));
+    assertRefused(
+        () -> controller.calls().controllerPublishVolume(attach("a", NODE)),
+        FAILED_PRECONDITION,
+        "being deleted");
 
     controller.cluster.setRunning(true);
     controller.calls().deleteVolume(delete("a"));

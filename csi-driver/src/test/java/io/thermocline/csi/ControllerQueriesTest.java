@@ -1,44 +1,45 @@
 package io.thermocline.csi;
 
-import io.thermocline.csi.v1.VolumeCapability;
-import io.thermocline.csi.v1.VolumeCondition;
-import io.thermocline.csi.v1.ValidateVolumeCapabilitiesRequest;
-import io.thermocline.csi.v1.ValidateVolumeCapabilitiesResponse;
-import io.thermocline.csi.v1.ListVolumesRequest;
-import io.thermocline.csi.v1.ListVolumesResponse;
+import static io.grpc.Status.Code.ABORTED;
+import static io.grpc.Status.Code.INVALID_ARGUMENT;
+import static io.grpc.Status.Code.NOT_FOUND;
+import static io.thermocline.csi.Requests.BLOCK;
+import static io.thermocline.csi.Requests.GIB;
+import static io.thermocline.csi.Requests.MIB;
+import static io.thermocline.csi.Requests.as;
+import static io.thermocline.csi.Requests.assertRefused;
+import static io.thermocline.csi.Requests.attach;
+import static io.thermocline.csi.Requests.newVolume;
+import static io.thermocline.csi.Requests.delete;
+import static io.thermocline.csi.Requests.withMode;
+import static io.thermocline.csi.StandInCluster.NODE;
+import static io.thermocline.csi.StandInCluster.OTHER_NODE;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.thermocline.crds.StoragePool;
+import io.thermocline.crds.status.Conditions;
+import io.thermocline.crds.status.Statuses;
+import io.thermocline.csi.protocol.Driver;
 import io.thermocline.csi.v1.ControllerGetVolumeRequest;
 import io.thermocline.csi.v1.ControllerGetVolumeResponse;
 import io.thermocline.csi.v1.GetCapacityRequest;
 import io.thermocline.csi.v1.GetCapacityResponse;
+import io.thermocline.csi.v1.ListVolumesRequest;
+import io.thermocline.csi.v1.ListVolumesResponse;
+import io.thermocline.csi.v1.ValidateVolumeCapabilitiesRequest;
+import io.thermocline.csi.v1.ValidateVolumeCapabilitiesResponse;
+import io.thermocline.csi.v1.VolumeCapability;
 import io.thermocline.csi.v1.VolumeCapability.AccessMode.Mode;
-import io.thermocline.csi.protocol.Driver;
-import io.thermocline.crds.StoragePool;
-import io.thermocline.crds.status.Conditions;
-import io.thermocline.crds.status.Statuses;
-import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
-import io.fabric8.kubernetes.client.KubernetesClient;
+import io.thermocline.csi.v1.VolumeCondition;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static io.grpc.Status.Code.INVALID_ARGUMENT;
-import static io.grpc.Status.Code.NOT_FOUND;
-import static io.grpc.Status.Code.ABORTED;
-import static io.thermocline.csi.Requests.MIB;
-import static io.thermocline.csi.Requests.GIB;
-import static io.thermocline.csi.Requests.BLOCK;
-import static io.thermocline.csi.Requests.as;
-import static io.thermocline.csi.Requests.withMode;
-import static io.thermocline.csi.Requests.create;
-import static io.thermocline.csi.Requests.delete;
-import static io.thermocline.csi.Requests.attach;
-import static io.thermocline.csi.Requests.assertRefused;
-import static io.thermocline.csi.StandInCluster.NODE;
-import static io.thermocline.csi.StandInCluster.OTHER_NODE;
 
 class ControllerQueriesTest {
   @AutoClose private RunningController controller;
@@ -74,26 +75,35 @@ class ControllerQueriesTest {
     assertThat(get("a").getStatus().getPublishedNodeIdsList()).isEmpty();
 
     controller.calls().controllerPublishVolume(attach("a", NODE));
-    Statuses.update(controller.cluster.client, controller.cluster.volume("a"),
+    Statuses.update(
+        controller.cluster.client,
+        controller.cluster.volume("a"),
         v -> Conditions.set(v, Conditions.READY, false, "PoolMissing", "pool hdd is missing"));
 
-    VolumeCondition broken = VolumeCondition.newBuilder().setAbnormal(true).setMessage("pool hdd is missing").build();
+    VolumeCondition broken =
+        VolumeCondition.newBuilder().setAbnormal(true).setMessage("pool hdd is missing").build();
     assertThat(get("a").getStatus().getVolumeCondition()).isEqualTo(broken);
     assertThat(get("a").getStatus().getPublishedNodeIdsList()).containsExactly(NODE);
     assertThat(list(0, "").getEntries(0).getStatus().getVolumeCondition()).isEqualTo(broken);
-    assertThat(list(0, "").getEntries(0).getStatus().getPublishedNodeIdsList()).containsExactly(NODE);
+    assertThat(list(0, "").getEntries(0).getStatus().getPublishedNodeIdsList())
+        .containsExactly(NODE);
     assertRefused(() -> get("b"), NOT_FOUND, "named b");
   }
 
   @Test
   void validationConfirmsOnlyWhatThisVolumeCanDo() {
     createVolume("a");
-    assertThat(validate("a", as("ext4")).getConfirmed().getVolumeCapabilitiesList()).containsExactly(as("ext4"));
+    assertThat(validate("a", as("ext4")).getConfirmed().getVolumeCapabilitiesList())
+        .containsExactly(as("ext4"));
     assertThat(validate("a", as("xfs")).hasConfirmed()).isFalse();
     assertThat(validate("a", as("xfs")).getMessage()).contains("at least 300Mi");
-    assertThat(validate("a", withMode(BLOCK, Mode.MULTI_NODE_MULTI_WRITER)).getMessage()).contains("ReadWriteMany");
+    assertThat(validate("a", withMode(BLOCK, Mode.MULTI_NODE_MULTI_WRITER)).getMessage())
+        .contains("ReadWriteMany");
 
-    Statuses.update(controller.cluster.client, controller.cluster.volume("a"), v -> v.getStatus().filesystem = "xfs");
+    Statuses.update(
+        controller.cluster.client,
+        controller.cluster.volume("a"),
+        v -> v.getStatus().filesystem = "xfs");
     assertThat(validate("a", as("ext4")).getMessage()).contains("has xfs, not ext4");
     assertThat(validate("a", as("")).hasConfirmed()).isTrue();
     assertRefused(() -> validate("b", BLOCK), NOT_FOUND, "named b");
@@ -129,22 +139,33 @@ class ControllerQueriesTest {
     pool.setMetadata(new ObjectMetaBuilder().withName(name).build());
     pool.getSpec().node = node;
     KubernetesClient client = controller.cluster.client;
-    Statuses.update(client, client.resource(pool).create(), p -> {
-      p.getStatus().recordSpace(capacityGib * GIB, usedGib * GIB);
-      Conditions.set(p, Conditions.READY, ready, "Test", "");
-    });
+    Statuses.update(
+        client,
+        client.resource(pool).create(),
+        p -> {
+          p.getStatus().recordSpace(capacityGib * GIB, usedGib * GIB);
+          Conditions.set(p, Conditions.READY, ready, "Test", "");
+        });
   }
 
   private void createVolume(String name) {
-    controller.calls().createVolume(create(name, 100 * MIB, BLOCK).build());
+    controller.calls().createVolume(newVolume(name, 100 * MIB, BLOCK).build());
   }
 
   private ControllerGetVolumeResponse get(String id) {
-    return controller.calls().controllerGetVolume(ControllerGetVolumeRequest.newBuilder().setVolumeId(id).build());
+    return controller
+        .calls()
+        .controllerGetVolume(ControllerGetVolumeRequest.newBuilder().setVolumeId(id).build());
   }
 
   private ListVolumesResponse list(int maxEntries, String token) {
-    return controller.calls().listVolumes(ListVolumesRequest.newBuilder().setMaxEntries(maxEntries).setStartingToken(token).build());
+    return controller
+        .calls()
+        .listVolumes(
+            ListVolumesRequest.newBuilder()
+                .setMaxEntries(maxEntries)
+                .setStartingToken(token)
+                .build());
   }
 
   private static List<String> idsOf(ListVolumesResponse page) {
@@ -152,7 +173,12 @@ class ControllerQueriesTest {
   }
 
   private ValidateVolumeCapabilitiesResponse validate(String id, VolumeCapability capability) {
-    return controller.calls().validateVolumeCapabilities(
-        ValidateVolumeCapabilitiesRequest.newBuilder().setVolumeId(id).addVolumeCapabilities(capability).build());
+    return controller
+        .calls()
+        .validateVolumeCapabilities(
+            ValidateVolumeCapabilitiesRequest.newBuilder()
+                .setVolumeId(id)
+                .addVolumeCapabilities(capability)
+                .build());
   }
 }

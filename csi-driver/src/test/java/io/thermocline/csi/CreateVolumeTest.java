@@ -1,45 +1,46 @@
 package io.thermocline.csi;
 
-import io.thermocline.csi.v1.Volume;
-import io.thermocline.csi.v1.Topology;
-import io.thermocline.csi.v1.TopologyRequirement;
-import io.thermocline.csi.v1.VolumeContentSource;
-import io.thermocline.csi.v1.CreateVolumeRequest;
-import io.thermocline.csi.v1.VolumeCapability.AccessMode.Mode;
-import io.thermocline.csi.protocol.Driver;
-import io.thermocline.crds.TieredVolume;
-import io.thermocline.crds.Names;
-import io.thermocline.crds.TieredVolumeSpec;
-import java.io.IOException;
-import java.nio.file.Path;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import static io.thermocline.csi.Requests.inBackground;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
-import static io.grpc.Status.Code.INVALID_ARGUMENT;
-import static io.grpc.Status.Code.ALREADY_EXISTS;
 import static io.grpc.Status.Code.ABORTED;
+import static io.grpc.Status.Code.ALREADY_EXISTS;
+import static io.grpc.Status.Code.DEADLINE_EXCEEDED;
+import static io.grpc.Status.Code.INVALID_ARGUMENT;
 import static io.grpc.Status.Code.OUT_OF_RANGE;
 import static io.grpc.Status.Code.RESOURCE_EXHAUSTED;
-import static io.grpc.Status.Code.DEADLINE_EXCEEDED;
-import static io.thermocline.csi.Requests.MIB;
-import static io.thermocline.csi.Requests.GIB;
 import static io.thermocline.csi.Requests.BLOCK;
+import static io.thermocline.csi.Requests.GIB;
+import static io.thermocline.csi.Requests.MIB;
 import static io.thermocline.csi.Requests.as;
-import static io.thermocline.csi.Requests.withMode;
-import static io.thermocline.csi.Requests.create;
-import static io.thermocline.csi.Requests.range;
-import static io.thermocline.csi.Requests.onlyOn;
-import static io.thermocline.csi.Requests.delete;
 import static io.thermocline.csi.Requests.assertRefused;
+import static io.thermocline.csi.Requests.newVolume;
+import static io.thermocline.csi.Requests.delete;
+import static io.thermocline.csi.Requests.inBackground;
+import static io.thermocline.csi.Requests.onlyOn;
+import static io.thermocline.csi.Requests.range;
+import static io.thermocline.csi.Requests.withMode;
 import static io.thermocline.csi.StandInCluster.NODE;
 import static io.thermocline.csi.StandInCluster.OTHER_NODE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.thermocline.crds.Names;
+import io.thermocline.crds.TieredVolume;
+import io.thermocline.crds.TieredVolumeSpec;
+import io.thermocline.csi.protocol.Driver;
+import io.thermocline.csi.v1.CreateVolumeRequest;
+import io.thermocline.csi.v1.Topology;
+import io.thermocline.csi.v1.TopologyRequirement;
+import io.thermocline.csi.v1.Volume;
+import io.thermocline.csi.v1.VolumeCapability.AccessMode.Mode;
+import io.thermocline.csi.v1.VolumeContentSource;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class CreateVolumeTest {
   @AutoClose private RunningController controller;
@@ -56,7 +57,8 @@ class CreateVolumeTest {
   @Test
   void writesWhatTheClaimAskedForAndAnswersWithTheNode() {
     Volume volume =
-        send(create("pvc-1", GIB, as(""))
+        send(
+            newVolume("pvc-1", GIB, as(""))
                 .putParameters("csi.storage.k8s.io/pvc/namespace", "shop")
                 .putParameters("csi.storage.k8s.io/pvc/name", "orders")
                 .putParameters("csi.storage.k8s.io/pv/name", "pvc-1")
@@ -73,9 +75,10 @@ class CreateVolumeTest {
 
   @Test
   void oddSizesAreRoundedUpOnceAndRetriesGetTheSameVolume() throws IOException {
-    Map<Long, Long> sizes = Map.of(1_000_000_000L, 1_000_001_536L, 203 * MIB, 203 * MIB, GIB + 1, GIB + 4096);
+    Map<Long, Long> sizes =
+        Map.of(1_000_000_000L, 1_000_001_536L, 203 * MIB, 203 * MIB, GIB + 1, GIB + 4096);
     for (var size : sizes.entrySet()) {
-      CreateVolumeRequest.Builder request = create("pvc-" + size.getKey(), size.getKey(), as(""));
+      CreateVolumeRequest.Builder request = newVolume("pvc-" + size.getKey(), size.getKey(), as(""));
       Volume first = send(request);
       assertThat(first.getCapacityBytes()).isEqualTo(size.getValue());
       assertThat(send(request)).isEqualTo(first);
@@ -87,43 +90,58 @@ class CreateVolumeTest {
 
   @Test
   void theLimitIsHonoured() {
-    assertRefused(() -> send(create("a", 0, BLOCK).setCapacityRange(range(GIB + 1, GIB + 1))), OUT_OF_RANGE, "multiples of 4096", "raise the limit");
-    assertRefused(() -> send(create("a", 0, as("xfs")).setCapacityRange(range(MIB, 100 * MIB))), OUT_OF_RANGE, "at least 300Mi");
-    assertRefused(() -> send(create("a", 0, BLOCK).setCapacityRange(range(GIB, MIB))), INVALID_ARGUMENT, "upside down");
-    assertRefused(() -> send(create("a", -1, BLOCK)), INVALID_ARGUMENT, "negative");
-    assertRefused(() -> send(create("a", Long.MAX_VALUE, BLOCK)), OUT_OF_RANGE, "at most");
+    assertRefused(
+        () -> send(newVolume("a", 0, BLOCK).setCapacityRange(range(GIB + 1, GIB + 1))),
+        OUT_OF_RANGE,
+        "multiples of 4096",
+        "raise the limit");
+    assertRefused(
+        () -> send(newVolume("a", 0, as("xfs")).setCapacityRange(range(MIB, 100 * MIB))),
+        OUT_OF_RANGE,
+        "at least 300Mi");
+    assertRefused(
+        () -> send(newVolume("a", 0, BLOCK).setCapacityRange(range(GIB, MIB))),
+        INVALID_ARGUMENT,
+        "upside down");
+    assertRefused(() -> send(newVolume("a", -1, BLOCK)), INVALID_ARGUMENT, "negative");
+    assertRefused(() -> send(newVolume("a", Long.MAX_VALUE, BLOCK)), OUT_OF_RANGE, "at most");
     assertThat(controller.cluster.volumes()).isEmpty();
 
-    assertThat(send(create("b", 0, BLOCK).setCapacityRange(range(GIB, GIB))).getCapacityBytes()).isEqualTo(GIB);
-    assertThat(send(create("c", 0, BLOCK).setCapacityRange(range(0, MIB + 1))).getCapacityBytes()).isEqualTo(MIB);
+    assertThat(send(newVolume("b", 0, BLOCK).setCapacityRange(range(GIB, GIB))).getCapacityBytes())
+        .isEqualTo(GIB);
+    assertThat(send(newVolume("c", 0, BLOCK).setCapacityRange(range(0, MIB + 1))).getCapacityBytes())
+        .isEqualTo(MIB);
   }
 
   @Test
   void aSizeThatIsMissingOrTooSmallForTheFileSystemIsRaised() {
-    assertThat(send(create("a", 0, BLOCK)).getCapacityBytes()).isEqualTo(GIB);
-    assertThat(send(create("b", 1, BLOCK)).getCapacityBytes()).isEqualTo(4096);
-    assertThat(send(create("c", 1, as(""))).getCapacityBytes()).isEqualTo(16 * MIB);
-    assertThat(send(create("d", 1, as("xfs"))).getCapacityBytes()).isEqualTo(300 * MIB);
+    assertThat(send(newVolume("a", 0, BLOCK)).getCapacityBytes()).isEqualTo(GIB);
+    assertThat(send(newVolume("b", 1, BLOCK)).getCapacityBytes()).isEqualTo(4096);
+    assertThat(send(newVolume("c", 1, as(""))).getCapacityBytes()).isEqualTo(16 * MIB);
+    assertThat(send(newVolume("d", 1, as("xfs"))).getCapacityBytes()).isEqualTo(300 * MIB);
   }
 
   @Test
   void aNameThatIsTakenByAnotherKindOfVolumeIsAConflict() {
-    Volume first = send(create("a", 100 * MIB, BLOCK));
+    Volume first = send(newVolume("a", 100 * MIB, BLOCK));
 
-    assertRefused(() -> send(create("a", GIB, BLOCK)), ALREADY_EXISTS, "104857600 bytes");
-    assertRefused(() -> send(create("a", MIB, as("xfs"))), ALREADY_EXISTS, "104857600 bytes");
-    assertRefused(() -> send(create("a", MIB, BLOCK).setAccessibilityRequirements(onlyOn(OTHER_NODE))), ALREADY_EXISTS, "on node node1");
-    assertThat(send(create("a", MIB, BLOCK))).isEqualTo(first);
+    assertRefused(() -> send(newVolume("a", GIB, BLOCK)), ALREADY_EXISTS, "104857600 bytes");
+    assertRefused(() -> send(newVolume("a", MIB, as("xfs"))), ALREADY_EXISTS, "104857600 bytes");
+    assertRefused(
+        () -> send(newVolume("a", MIB, BLOCK).setAccessibilityRequirements(onlyOn(OTHER_NODE))),
+        ALREADY_EXISTS,
+        "on node node1");
+    assertThat(send(newVolume("a", MIB, BLOCK))).isEqualTo(first);
   }
 
   @Test
   void namesThatNoResourceCanHaveGetDistinctValidIds() {
     List<String> ids = new ArrayList<>();
     for (String name : List.of("data", "Data", "da/ta", "../data", "données", "x".repeat(128))) {
-      ids.add(send(create(name, MIB, BLOCK)).getVolumeId());
-      assertThat(send(create(name, MIB, BLOCK)).getVolumeId()).isEqualTo(ids.getLast());
+      ids.add(send(newVolume(name, MIB, BLOCK)).getVolumeId());
+      assertThat(send(newVolume(name, MIB, BLOCK)).getVolumeId()).isEqualTo(ids.getLast());
     }
-    ids.add(send(create(ids.getLast(), MIB, BLOCK)).getVolumeId());
+    ids.add(send(newVolume(ids.getLast(), MIB, BLOCK)).getVolumeId());
 
     assertThat(ids).doesNotHaveDuplicates().allMatch(id -> id.matches("[a-z0-9][-a-z0-9]{0,62}"));
   }
@@ -132,38 +150,79 @@ class CreateVolumeTest {
   void whatIsNotSupportedIsRefusedWithCauseAndCure() {
     VolumeContentSource.Builder snapshot = VolumeContentSource.newBuilder();
     snapshot.getSnapshotBuilder().setSnapshotId("s");
-    TopologyRequirement.Builder zone = TopologyRequirement.newBuilder().addRequisite(Topology.newBuilder().putSegments("zone", "a"));
+    TopologyRequirement.Builder zone =
+        TopologyRequirement.newBuilder()
+            .addRequisite(Topology.newBuilder().putSegments("zone", "a"));
 
-    assertRefused(() -> send(create("", MIB, BLOCK)), INVALID_ARGUMENT, "no name");
-    assertRefused(() -> send(create("a", MIB, BLOCK).clearVolumeCapabilities()), INVALID_ARGUMENT, "volume_capabilities");
-    assertRefused(() -> send(create("a", MIB, BLOCK).putParameters("replicas", "2")), INVALID_ARGUMENT, "[replicas]", "remove them");
-    assertRefused(() -> send(create("a", MIB, BLOCK).putModifiableParameters("iops", "9")), INVALID_ARGUMENT, "[iops]", "volumeAttributesClassName");
-    assertRefused(() -> send(create("a", MIB, BLOCK).setVolumeContentSource(snapshot)), INVALID_ARGUMENT, "remove dataSource");
-    assertRefused(() -> send(create("a", MIB, BLOCK).setAccessibilityRequirements(zone)), INVALID_ARGUMENT, Driver.TOPOLOGY_KEY);
-    assertRefused(() -> send(create("a", MIB, as("btrfs"))), INVALID_ARGUMENT, "btrfs", "ext4 or xfs");
-    assertRefused(() -> send(create("a", MIB, as("", "noatime,bind"))), INVALID_ARGUMENT, "\"bind\"", "mountOptions");
-    for (Mode mode : List.of(Mode.MULTI_NODE_MULTI_WRITER, Mode.MULTI_NODE_SINGLE_WRITER, Mode.MULTI_NODE_READER_ONLY)) {
-      assertRefused(() -> send(create("a", MIB, withMode(BLOCK, mode))), INVALID_ARGUMENT, "use ReadWriteOnce");
+    assertRefused(() -> send(newVolume("", MIB, BLOCK)), INVALID_ARGUMENT, "no name");
+    assertRefused(
+        () -> send(newVolume("a", MIB, BLOCK).clearVolumeCapabilities()),
+        INVALID_ARGUMENT,
+        "volume_capabilities");
+    assertRefused(
+        () -> send(newVolume("a", MIB, BLOCK).putParameters("replicas", "2")),
+        INVALID_ARGUMENT,
+        "[replicas]",
+        "remove them");
+    assertRefused(
+        () -> send(newVolume("a", MIB, BLOCK).putModifiableParameters("iops", "9")),
+        INVALID_ARGUMENT,
+        "[iops]",
+        "volumeAttributesClassName");
+    assertRefused(
+        () -> send(newVolume("a", MIB, BLOCK).setVolumeContentSource(snapshot)),
+        INVALID_ARGUMENT,
+        "remove dataSource");
+    assertRefused(
+        () -> send(newVolume("a", MIB, BLOCK).setAccessibilityRequirements(zone)),
+        INVALID_ARGUMENT,
+        Driver.TOPOLOGY_KEY);
+    assertRefused(
+        () -> send(newVolume("a", MIB, as("btrfs"))), INVALID_ARGUMENT, "btrfs", "ext4 or xfs");
+    assertRefused(
+        () -> send(newVolume("a", MIB, as("", "noatime,bind"))),
+        INVALID_ARGUMENT,
+        "\"bind\"",
+        "mountOptions");
+    for (Mode mode :
+        List.of(
+            Mode.MULTI_NODE_MULTI_WRITER,
+            Mode.MULTI_NODE_SINGLE_WRITER,
+            Mode.MULTI_NODE_READER_ONLY)) {
+      assertRefused(
+          () -> send(newVolume("a", MIB, withMode(BLOCK, mode))),
+          INVALID_ARGUMENT,
+          "use ReadWriteOnce");
     }
     assertThat(controller.cluster.volumes()).isEmpty();
   }
 
   @Test
   void aVolumeThatCannotBePlacedLeavesNothingInTheWayOfAnotherNode() {
-    CreateVolumeRequest.Builder request = create("a", MIB, BLOCK);
+    CreateVolumeRequest.Builder request = newVolume("a", MIB, BLOCK);
 
-    assertRefused(() -> send(request.setAccessibilityRequirements(onlyOn("diskless"))), RESOURCE_EXHAUSTED, "none of [diskless] has a pool");
+    assertRefused(
+        () -> send(request.setAccessibilityRequirements(onlyOn("diskless"))),
+        RESOURCE_EXHAUSTED,
+        "none of [diskless] has a pool");
     await().until(() -> controller.cluster.volumes().isEmpty());
 
-    assertThat(send(request.setAccessibilityRequirements(onlyOn(NODE))).getAccessibleTopologyList()).containsExactly(Driver.topologyOf(NODE));
+    assertThat(send(request.setAccessibilityRequirements(onlyOn(NODE))).getAccessibleTopologyList())
+        .containsExactly(Driver.topologyOf(NODE));
   }
 
   @Test
   void aCreateThatTimedOutUnplacedDoesNotBlockAnotherNode() {
     controller.cluster.setRunning(false);
-    CreateVolumeRequest.Builder request = create("a", MIB, BLOCK).setAccessibilityRequirements(onlyOn("diskless"));
-    await().untilAsserted(() ->
-        assertRefused(() -> controller.callsWithin(600).createVolume(request.build()), DEADLINE_EXCEEDED, "waiting for the operator"));
+    CreateVolumeRequest.Builder request =
+        newVolume("a", MIB, BLOCK).setAccessibilityRequirements(onlyOn("diskless"));
+    await()
+        .untilAsserted(
+            () ->
+                assertRefused(
+                    () -> controller.callsWithin(600).createVolume(request.build()),
+                    DEADLINE_EXCEEDED,
+                    "waiting for the operator"));
 
     var retry = inBackground(() -> send(request.setAccessibilityRequirements(onlyOn(NODE))));
     await().until(() -> controller.cluster.volume("a").isMarkedForDeletion());
@@ -175,14 +234,14 @@ class CreateVolumeTest {
   @Test
   void aSecondCallForABusyVolumeIsAbortedAndOtherVolumesGoOn() {
     controller.cluster.setRunning(false);
-    var first = inBackground(() -> send(create("a", MIB, BLOCK)));
+    var first = inBackground(() -> send(newVolume("a", MIB, BLOCK)));
     await().until(() -> controller.cluster.volume("a") != null);
 
-    assertRefused(() -> send(create("a", MIB, BLOCK)), ABORTED, "still running");
+    assertRefused(() -> send(newVolume("a", MIB, BLOCK)), ABORTED, "still running");
     assertRefused(() -> controller.calls().deleteVolume(delete("a")), ABORTED, "still running");
     controller.calls().deleteVolume(delete("b"));
 
     controller.cluster.setRunning(true);
-    assertThat(first.join()).isEqualTo(send(create("a", MIB, BLOCK)));
+    assertThat(first.join()).isEqualTo(send(newVolume("a", MIB, BLOCK)));
   }
 }

@@ -1,11 +1,10 @@
 package io.thermocline.csi;
 
 import io.thermocline.engine.disk.DirectDisk;
-import java.io.IOException;
-import java.nio.file.Path;
-import java.lang.foreign.MemorySegment;
-
 import io.thermocline.engine.disk.ForwardingDisk;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
 
 /** A file whose reads can be made to fail, and whose syncs can be made to wait. */
 final class FaultyDisk extends ForwardingDisk {

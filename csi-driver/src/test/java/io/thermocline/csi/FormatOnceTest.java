@@ -1,5 +1,18 @@
 package io.thermocline.csi;
 
+import static io.grpc.Status.Code.ABORTED;
+import static io.grpc.Status.Code.FAILED_PRECONDITION;
+import static io.grpc.Status.Code.INTERNAL;
+import static io.thermocline.csi.Requests.BLOCK;
+import static io.thermocline.csi.Requests.MIB;
+import static io.thermocline.csi.Requests.as;
+import static io.thermocline.csi.Requests.assertRefused;
+import static io.thermocline.csi.Requests.inBackground;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import io.grpc.Context;
 import io.thermocline.crds.status.Statuses;
 import java.io.IOException;
 import java.util.List;
@@ -8,23 +21,12 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
-import static io.grpc.Status.Code.FAILED_PRECONDITION;
-import static io.grpc.Status.Code.ABORTED;
-import static io.grpc.Status.Code.INTERNAL;
-import static io.thermocline.csi.Requests.MIB;
-import static io.thermocline.csi.Requests.BLOCK;
-import static io.thermocline.csi.Requests.as;
-import static io.thermocline.csi.Requests.assertRefused;
-import static io.thermocline.csi.Requests.inBackground;
-import io.grpc.Context;
 
 class FormatOnceTest extends NodeTestBase {
   @ParameterizedTest
   @ValueSource(strings = {"ext4", "xfs"})
-  void aFileSystemIsRecognisedAfterARebootWithoutUdevAndKeepsItsType(String type) throws IOException {
+  void aFileSystemIsRecognisedAfterARebootWithoutUdevAndKeepsItsType(String type)
+      throws IOException {
     node.provide("a", as(type));
     write("pod", "precious");
     assertThat(node.volume("a").property("filesystem")).contains("formatted");
@@ -32,7 +34,8 @@ class FormatOnceTest extends NodeTestBase {
     node.reboot();
 
     String other = type.equals("xfs") ? "ext4" : "xfs";
-    assertRefused(() -> node.stage("a", as(other)), FAILED_PRECONDITION, "has " + type + ", not " + other);
+    assertRefused(
+        () -> node.stage("a", as(other)), FAILED_PRECONDITION, "has " + type + ", not " + other);
     node.stage("a", as(""));
     node.publish("a", "pod", as(""), false);
 
@@ -60,14 +63,20 @@ class FormatOnceTest extends NodeTestBase {
   @Test
   void rawDataIsNotFormattedEvenIfNoToolWouldNoticeIt() throws IOException {
     node.provide("a", BLOCK);
-    assertRefused(() -> node.stage("a", as("")), FAILED_PRECONDITION, "in use as a raw block device");
+    assertRefused(
+        () -> node.stage("a", as("")), FAILED_PRECONDITION, "in use as a raw block device");
     node.sh("printf precious | dd of=pod bs=1M seek=123 conv=fsync status=none");
     node.release("a");
 
-    assertRefused(() -> node.stage("a", as("")), FAILED_PRECONDITION, "holds data but no file system", "volumeMode Block");
+    assertRefused(
+        () -> node.stage("a", as("")),
+        FAILED_PRECONDITION,
+        "holds data but no file system",
+        "volumeMode Block");
 
     node.publish("a", "pod", BLOCK, false);
-    assertThat(node.sh("dd if=pod bs=1M skip=123 count=1 status=none | head -c 8")).isEqualTo("precious");
+    assertThat(node.sh("dd if=pod bs=1M skip=123 count=1 status=none | head -c 8"))
+        .isEqualTo("precious");
   }
 
   @Test
@@ -130,10 +139,12 @@ class FormatOnceTest extends NodeTestBase {
     node.provision("a", 300 * MIB);
     try (HeldMkfs held = new HeldMkfs("a");
         var caller = Context.current().withCancellation()) {
-      var first = inBackground(() -> {
-        caller.run(() -> node.stage("a", as("")));
-        return true;
-      });
+      var first =
+          inBackground(
+              () -> {
+                caller.run(() -> node.stage("a", as("")));
+                return true;
+              });
       ProcessHandle mkfs = held.process();
       caller.cancel(null);
       assertThatThrownBy(first::join).hasMessageContaining("CANCELLED");
@@ -150,18 +161,23 @@ class FormatOnceTest extends NodeTestBase {
     node.stage("e", as("ext4"));
     node.provide("x", as("xfs"));
 
-    String ext4 = node.sh("dumpe2fs -h $(findmnt -no SOURCE \"$PWD/staging e\") 2>&1 | sed -n 's/^Filesystem features: *//p'");
+    String ext4 =
+        node.sh(
+            "dumpe2fs -h $(findmnt -no SOURCE \"$PWD/staging e\") 2>&1 | sed -n 's/^Filesystem features: *//p'");
     assertThat(ext4.split(" ", -1))
         .contains("has_journal", "metadata_csum")
         .doesNotContain("orphan_file", "fast_commit", "stable_inodes", "metadata_csum_seed");
-    assertThat(node.sh("xfs_info pod")).contains("crc=1").doesNotContain("bigtime=1", "inobtcount=1", "nrext64=1", "exchange=1", "parent=1");
+    assertThat(node.sh("xfs_info pod"))
+        .contains("crc=1")
+        .doesNotContain("bigtime=1", "inobtcount=1", "nrext64=1", "exchange=1", "parent=1");
   }
 
   @Test
   void aVolumeTooSmallForXfsSaysSoAndStaysUsable() throws IOException {
     node.provision("a", 100 * MIB);
 
-    assertRefused(() -> node.stage("a", as("xfs")), FAILED_PRECONDITION, "has 100Mi", "at least 300Mi");
+    assertRefused(
+        () -> node.stage("a", as("xfs")), FAILED_PRECONDITION, "has 100Mi", "at least 300Mi");
 
     node.stage("a", as("ext4"));
     assertThat(node.mounts()).containsExactly("staging a");
@@ -190,7 +206,8 @@ class FormatOnceTest extends NodeTestBase {
   }
 
   private static List<ProcessHandle> mkfsProcesses() {
-    return ProcessHandle.current().children()
+    return ProcessHandle.current()
+        .children()
         .filter(child -> child.info().command().orElse("").matches(".*/(mke2fs|mkfs\\.\\w+)"))
         .toList();
   }
@@ -202,13 +219,14 @@ class FormatOnceTest extends NodeTestBase {
 
     HeldMkfs(String id) throws IOException {
       var volume = node.volume(id);
-      node.disk.beforeSync = () -> {
-        List<ProcessHandle> running = mkfsProcesses();
-        if (!running.isEmpty() && volume.writes().count() > 0) {
-          held.complete(running.getFirst());
-          released.join();
-        }
-      };
+      node.disk.beforeSync =
+          () -> {
+            List<ProcessHandle> running = mkfsProcesses();
+            if (!running.isEmpty() && volume.writes().count() > 0) {
+              held.complete(running.getFirst());
+              released.join();
+            }
+          };
     }
 
     ProcessHandle process() {

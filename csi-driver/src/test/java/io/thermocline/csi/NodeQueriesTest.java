@@ -1,52 +1,58 @@
 package io.thermocline.csi;
 
-import io.thermocline.csi.v1.VolumeCapability;
-import io.thermocline.csi.v1.VolumeCondition;
-import io.thermocline.csi.v1.NodeGetInfoRequest;
-import io.thermocline.csi.v1.NodeGetInfoResponse;
-import io.thermocline.csi.v1.NodeStageVolumeRequest;
-import io.thermocline.csi.v1.VolumeUsage;
-import io.thermocline.csi.v1.NodeGrpc;
-import io.thermocline.csi.protocol.Driver;
-import io.thermocline.csi.protocol.SocketClient;
-import io.thermocline.csi.registration.v1.RegistrationGrpc;
-import io.thermocline.csi.registration.v1.InfoRequest;
-import io.thermocline.csi.registration.v1.PluginInfo;
-import io.thermocline.csi.registration.v1.RegistrationStatus;
-import io.thermocline.engine.Engine;
-import java.io.IOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIOException;
 import static io.grpc.Status.Code.INVALID_ARGUMENT;
 import static io.grpc.Status.Code.NOT_FOUND;
-import static io.thermocline.csi.Requests.MIB;
 import static io.thermocline.csi.Requests.BLOCK;
+import static io.thermocline.csi.Requests.MIB;
 import static io.thermocline.csi.Requests.as;
 import static io.thermocline.csi.Requests.assertRefused;
 import static io.thermocline.csi.StandInCluster.NODE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+
+import io.thermocline.csi.protocol.Driver;
+import io.thermocline.csi.protocol.SocketClient;
+import io.thermocline.csi.registration.v1.InfoRequest;
+import io.thermocline.csi.registration.v1.PluginInfo;
+import io.thermocline.csi.registration.v1.RegistrationGrpc;
+import io.thermocline.csi.registration.v1.RegistrationStatus;
+import io.thermocline.csi.v1.NodeGetInfoRequest;
+import io.thermocline.csi.v1.NodeGetInfoResponse;
+import io.thermocline.csi.v1.NodeGrpc;
+import io.thermocline.csi.v1.NodeStageVolumeRequest;
+import io.thermocline.csi.v1.VolumeCapability;
+import io.thermocline.csi.v1.VolumeCondition;
+import io.thermocline.csi.v1.VolumeUsage;
+import io.thermocline.engine.Engine;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
 
 class NodeQueriesTest extends NodeTestBase {
   @Test
   void theKubeletFindsThePluginAndItsTopologyThroughTheRegistrationSocket() {
     PluginInfo info;
-    try (SocketClient registry = SocketClient.connect(node.folder.resolve("reg/csi.thermocline.io-reg.sock"))) {
+    try (SocketClient registry =
+        SocketClient.connect(node.folder.resolve("reg/csi.thermocline.io-reg.sock"))) {
       var registration = RegistrationGrpc.newBlockingStub(registry.channel());
       info = registration.getInfo(InfoRequest.getDefaultInstance());
-      registration.notifyRegistrationStatus(RegistrationStatus.newBuilder().setPluginRegistered(true).build());
+      registration.notifyRegistrationStatus(
+          RegistrationStatus.newBuilder().setPluginRegistered(true).build());
     }
     assertThat(info.getType()).isEqualTo("CSIPlugin");
     assertThat(info.getName()).isEqualTo(Driver.NAME);
     assertThat(info.getSupportedVersionsList()).containsExactly("1.0.0");
 
     try (SocketClient plugin = SocketClient.connect(Path.of(info.getEndpoint()))) {
-      NodeGetInfoResponse nodeInfo = NodeGrpc.newBlockingStub(plugin.channel()).nodeGetInfo(NodeGetInfoRequest.getDefaultInstance());
+      NodeGetInfoResponse nodeInfo =
+          NodeGrpc.newBlockingStub(plugin.channel())
+              .nodeGetInfo(NodeGetInfoRequest.getDefaultInstance());
       assertThat(nodeInfo.getNodeId()).isEqualTo(NODE);
-      assertThat(nodeInfo.getAccessibleTopology().getSegmentsMap()).isEqualTo(Map.of("topology.thermocline.io/node", NODE));
+      assertThat(nodeInfo.getAccessibleTopology().getSegmentsMap())
+          .isEqualTo(Map.of("topology.thermocline.io/node", NODE));
     }
   }
 
@@ -61,7 +67,8 @@ class NodeQueriesTest extends NodeTestBase {
             .toList();
 
     assertThat(String.join(" ", reported))
-        .isEqualTo(node.sh("df -B1 --output=size,used,avail,itotal,iused,iavail pod | tail -1 | xargs"));
+        .isEqualTo(
+            node.sh("df -B1 --output=size,used,avail,itotal,iused,iavail pod | tail -1 | xargs"));
     assertRefused(() -> node.stats("a", "elsewhere"), NOT_FOUND, "not mounted");
     assertRefused(() -> node.stats("b", "pod"), NOT_FOUND, "not mounted");
   }
@@ -89,7 +96,8 @@ class NodeQueriesTest extends NodeTestBase {
 
     node.sh("xfs_io -x -c shutdown pod");
 
-    assertThat(node.stats("a", "pod").getVolumeCondition().getMessage()).contains("stopped the file system");
+    assertThat(node.stats("a", "pod").getVolumeCondition().getMessage())
+        .contains("stopped the file system");
     node.release("a");
     assertThat(node.mounts()).isEmpty();
   }
@@ -102,14 +110,21 @@ class NodeQueriesTest extends NodeTestBase {
 
     assertRefused(() -> node.stage("", as("")), INVALID_ARGUMENT, "volume_id");
     assertRefused(() -> node.stage("b", as("")), NOT_FOUND, "not on this node's disks");
-    assertRefused(() -> node.stage("a", VolumeCapability.getDefaultInstance()), INVALID_ARGUMENT, "volume_capability");
+    assertRefused(
+        () -> node.stage("a", VolumeCapability.getDefaultInstance()),
+        INVALID_ARGUMENT,
+        "volume_capability");
     for (String path : List.of("", "relative", link.toString())) {
-      assertRefused(() -> node.calls().nodeStageVolume(good.toBuilder().setStagingTargetPath(path).build()), INVALID_ARGUMENT, "staging_target_path");
+      assertRefused(
+          () -> node.calls().nodeStageVolume(good.toBuilder().setStagingTargetPath(path).build()),
+          INVALID_ARGUMENT,
+          "staging_target_path");
     }
     assertThat(node.mounts()).isEmpty();
 
     // A kubelet's folder is often reached through a link, and mountinfo shows the real path.
-    node.calls().nodeStageVolume(good.toBuilder().setStagingTargetPath(link + "/staging a").build());
+    node.calls()
+        .nodeStageVolume(good.toBuilder().setStagingTargetPath(link + "/staging a").build());
     node.stage("a", as(""));
     assertThat(node.mounts()).containsExactly("staging a");
   }

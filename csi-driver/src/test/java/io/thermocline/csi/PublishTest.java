@@ -1,43 +1,45 @@
 package io.thermocline.csi;
 
+import static io.grpc.Status.Code.ALREADY_EXISTS;
+import static io.grpc.Status.Code.DEADLINE_EXCEEDED;
+import static io.grpc.Status.Code.FAILED_PRECONDITION;
+import static io.grpc.Status.Code.INTERNAL;
+import static io.thermocline.csi.Requests.BLOCK;
+import static io.thermocline.csi.Requests.MIB;
+import static io.thermocline.csi.Requests.as;
+import static io.thermocline.csi.Requests.assertRefused;
+import static io.thermocline.csi.Requests.attach;
+import static io.thermocline.csi.Requests.delete;
+import static io.thermocline.csi.Requests.detach;
+import static io.thermocline.csi.Requests.withMode;
+import static io.thermocline.csi.StandInCluster.NODE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.awaitility.Awaitility.await;
+
+import io.fabric8.kubernetes.api.model.storage.CSIDriver;
+import io.thermocline.csi.protocol.Driver;
 import io.thermocline.csi.v1.NodeGetCapabilitiesRequest;
 import io.thermocline.csi.v1.VolumeCapability.AccessMode.Mode;
-import io.thermocline.csi.protocol.Driver;
-import io.fabric8.kubernetes.api.model.storage.CSIDriver;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.Path;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIOException;
-import static org.awaitility.Awaitility.await;
-import static io.grpc.Status.Code.ALREADY_EXISTS;
-import static io.grpc.Status.Code.FAILED_PRECONDITION;
-import static io.grpc.Status.Code.DEADLINE_EXCEEDED;
-import static io.grpc.Status.Code.INTERNAL;
-import static io.thermocline.csi.Requests.MIB;
-import static io.thermocline.csi.Requests.BLOCK;
-import static io.thermocline.csi.Requests.as;
-import static io.thermocline.csi.Requests.withMode;
-import static io.thermocline.csi.Requests.delete;
-import static io.thermocline.csi.Requests.attach;
-import static io.thermocline.csi.Requests.detach;
-import static io.thermocline.csi.Requests.assertRefused;
-import static io.thermocline.csi.StandInCluster.NODE;
 
 class PublishTest extends NodeTestBase {
   @ParameterizedTest
   @ValueSource(strings = {"", "xfs", "block"})
   void everyCallCanBeRepeatedAlsoAcrossARestart(String type) throws IOException {
     node.provision("a", 300 * MIB);
-    Runnable up = () -> {
-      node.stage("a", as(type));
-      node.publish("a", "pod", as(type), false);
-    };
+    Runnable up =
+        () -> {
+          node.stage("a", as(type));
+          node.publish("a", "pod", as(type), false);
+        };
     up.run();
     write("pod", "precious");
     List<String> mounts = node.mounts();
@@ -65,7 +67,10 @@ class PublishTest extends NodeTestBase {
     node.reboot();
 
     node.controller.calls().controllerUnpublishVolume(detach("a", NODE));
-    assertRefused(() -> node.publish("a", "pod", as(type), false), FAILED_PRECONDITION, "not attached to node node1");
+    assertRefused(
+        () -> node.publish("a", "pod", as(type), false),
+        FAILED_PRECONDITION,
+        "not attached to node node1");
     assertThat(node.mounts()).isEmpty();
 
     node.controller.calls().controllerPublishVolume(attach("a", NODE));
@@ -113,7 +118,9 @@ class PublishTest extends NodeTestBase {
     node.publish("a", "reader", withMode(as(type), Mode.SINGLE_NODE_READER_ONLY), false);
 
     for (String pod : List.of("asked", "reader")) {
-      assertThatIOException().isThrownBy(() -> write(pod, "spoilt")).withMessageMatching("(?s).*(Read-only file system|Operation not permitted).*");
+      assertThatIOException()
+          .isThrownBy(() -> write(pod, "spoilt"))
+          .withMessageMatching("(?s).*(Read-only file system|Operation not permitted).*");
       assertThat(read(pod)).isEqualTo("precious");
       assertThat(node.stats("a", pod).getVolumeCondition().getAbnormal()).isFalse();
     }
@@ -127,12 +134,15 @@ class PublishTest extends NodeTestBase {
   @Test
   void aPropagatedCopyOfAReadOnlyMountIsReadOnlyToo() throws IOException {
     node.provide("a", as("ext4"));
-    node.sh("mkdir container host; mount --bind container container; mount --make-private container");
+    node.sh(
+        "mkdir container host; mount --bind container container; mount --make-private container");
     node.sh("mount --make-shared container; mount --bind container host");
 
     node.publish("a", "container/pod", as("ext4"), true);
 
-    assertThatIOException().isThrownBy(() -> write("host/pod", "spoilt")).withMessageContaining("Read-only file system");
+    assertThatIOException()
+        .isThrownBy(() -> write("host/pod", "spoilt"))
+        .withMessageContaining("Read-only file system");
     node.unpublish("a", "container/pod");
   }
 
@@ -142,10 +152,12 @@ class PublishTest extends NodeTestBase {
     node.provide("a", as(type));
 
     assertRefused(() -> node.unstage("a"), FAILED_PRECONDITION, "volume a");
-    assertRefused(() -> node.controller.calls().deleteVolume(delete("a")), FAILED_PRECONDITION, "in use");
+    assertRefused(
+        () -> node.controller.calls().deleteVolume(delete("a")), FAILED_PRECONDITION, "in use");
     // Kubernetes detaches by force from a node that it cannot reach.
     node.controller.calls().controllerUnpublishVolume(detach("a", NODE));
-    assertRefused(() -> node.controller.callsWithin(600).deleteVolume(delete("a")), DEADLINE_EXCEEDED, "");
+    assertRefused(
+        () -> node.controller.callsWithin(600).deleteVolume(delete("a")), DEADLINE_EXCEEDED, "");
     write("pod", "precious");
     assertThat(read("pod")).isEqualTo("precious");
 
@@ -161,18 +173,29 @@ class PublishTest extends NodeTestBase {
     assertThat(node.succeeds(podWrites)).isFalse();
 
     // For a volume with no fsType, the kubelet applies fsGroup on these two conditions alone.
-    try (InputStream manifest = Files.newInputStream(Path.of(System.getProperty("thermocline.root"), "examples/csidriver.yaml"))) {
-      CSIDriver driver = node.controller.cluster.client.getKubernetesSerialization().unmarshal(manifest, CSIDriver.class);
+    try (InputStream manifest =
+        Files.newInputStream(
+            Path.of(System.getProperty("thermocline.root"), "examples/csidriver.yaml"))) {
+      CSIDriver driver =
+          node.controller
+              .cluster
+              .client
+              .getKubernetesSerialization()
+              .unmarshal(manifest, CSIDriver.class);
       assertThat(driver.getMetadata().getName()).isEqualTo(Driver.NAME);
       assertThat(driver.getSpec().getFsGroupPolicy()).isEqualTo("File");
     }
     int volumeMountGroup = 6;
-    assertThat(node.calls().nodeGetCapabilities(NodeGetCapabilitiesRequest.getDefaultInstance()).getCapabilitiesList())
+    assertThat(
+            node.calls()
+                .nodeGetCapabilities(NodeGetCapabilitiesRequest.getDefaultInstance())
+                .getCapabilitiesList())
         .noneMatch(capability -> capability.getRpc().getTypeValue() == volumeMountGroup);
     node.sh("chgrp -R 2000 pod; chmod -R g+rwX pod; chmod g+s pod");
 
     node.sh(podWrites);
-    assertThat(node.sh("findmnt -no FSTYPE $PWD/pod; stat -c %u:%g pod/file")).isEqualTo("ext4\n1000:2000");
+    assertThat(node.sh("findmnt -no FSTYPE $PWD/pod; stat -c %u:%g pod/file"))
+        .isEqualTo("ext4\n1000:2000");
   }
 
   @Test
@@ -184,7 +207,8 @@ class PublishTest extends NodeTestBase {
     node.stage("a", as("", "noatime,nosuid", "commit=17"));
     node.publish("a", "pod", as("", "noatime,nosuid", "commit=17", "noexec"), true);
 
-    assertThat(node.sh("findmnt -no OPTIONS $PWD/pod").split(",", -1)).contains("ro", "noatime", "nosuid", "noexec", "commit=17");
+    assertThat(node.sh("findmnt -no OPTIONS $PWD/pod").split(",", -1))
+        .contains("ro", "noatime", "nosuid", "noexec", "commit=17");
     assertRefused(() -> node.stage("a", as("xfs")), ALREADY_EXISTS, "as ext4");
     assertRefused(() -> node.stage("a", as("", "ro")), ALREADY_EXISTS, "for writing");
     assertRefused(() -> node.stage("a", BLOCK), ALREADY_EXISTS, "as ext4");
@@ -197,7 +221,10 @@ class PublishTest extends NodeTestBase {
     node.sh("mkdir foreign kept; mount -t tmpfs tmpfs foreign; touch kept/file");
 
     for (String pod : List.of("pod", "foreign")) {
-      assertRefused(() -> node.publish("b", pod, as(""), false), ALREADY_EXISTS, "something other than volume b");
+      assertRefused(
+          () -> node.publish("b", pod, as(""), false),
+          ALREADY_EXISTS,
+          "something other than volume b");
       node.unpublish("b", pod);
     }
     assertRefused(() -> node.unpublish("b", "kept"), FAILED_PRECONDITION, "holds data");

@@ -33,14 +33,18 @@ final class Requests {
   static VolumeCapability as(String type, String... mountOptions) {
     return type.equals("block")
         ? BLOCK
-        : writer().setMount(MountVolume.newBuilder().setFsType(type).addAllMountFlags(List.of(mountOptions))).build();
+        : writer()
+            .setMount(
+                MountVolume.newBuilder().setFsType(type).addAllMountFlags(List.of(mountOptions)))
+            .build();
   }
 
   static VolumeCapability withMode(VolumeCapability capability, AccessMode.Mode mode) {
     return capability.toBuilder().setAccessMode(AccessMode.newBuilder().setMode(mode)).build();
   }
 
-  static CreateVolumeRequest.Builder create(String name, long sizeBytes, VolumeCapability capability) {
+  static CreateVolumeRequest.Builder newVolume(
+      String name, long sizeBytes, VolumeCapability capability) {
     return CreateVolumeRequest.newBuilder()
         .setName(name)
         .setCapacityRange(range(sizeBytes, 0))
@@ -48,11 +52,17 @@ final class Requests {
   }
 
   static CapacityRange range(long requiredBytes, long limitBytes) {
-    return CapacityRange.newBuilder().setRequiredBytes(requiredBytes).setLimitBytes(limitBytes).build();
+    return CapacityRange.newBuilder()
+        .setRequiredBytes(requiredBytes)
+        .setLimitBytes(limitBytes)
+        .build();
   }
 
   static TopologyRequirement onlyOn(String node) {
-    return TopologyRequirement.newBuilder().addRequisite(Driver.topologyOf(node)).addPreferred(Driver.topologyOf(node)).build();
+    return TopologyRequirement.newBuilder()
+        .addRequisite(Driver.topologyOf(node))
+        .addPreferred(Driver.topologyOf(node))
+        .build();
   }
 
   static DeleteVolumeRequest delete(String id) {
@@ -60,14 +70,20 @@ final class Requests {
   }
 
   static ControllerPublishVolumeRequest attach(String id, String node) {
-    return ControllerPublishVolumeRequest.newBuilder().setVolumeId(id).setNodeId(node).setVolumeCapability(BLOCK).build();
+    return ControllerPublishVolumeRequest.newBuilder()
+        .setVolumeId(id)
+        .setNodeId(node)
+        .setVolumeCapability(BLOCK)
+        .build();
   }
 
   static ControllerUnpublishVolumeRequest detach(String id, String node) {
     return ControllerUnpublishVolumeRequest.newBuilder().setVolumeId(id).setNodeId(node).build();
   }
 
-  /** On a thread of its own: the Kubernetes client needs the common pool, which may have just one. */
+  /**
+   * On a thread of its own: the Kubernetes client needs the common pool, which may have just one.
+   */
   static <T> CompletableFuture<T> inBackground(Supplier<T> call) {
     return CompletableFuture.supplyAsync(call, Thread::startVirtualThread);
   }
@@ -80,6 +96,7 @@ final class Requests {
   }
 
   private static VolumeCapability.Builder writer() {
-    return VolumeCapability.newBuilder().setAccessMode(AccessMode.newBuilder().setMode(AccessMode.Mode.SINGLE_NODE_WRITER));
+    return VolumeCapability.newBuilder()
+        .setAccessMode(AccessMode.newBuilder().setMode(AccessMode.Mode.SINGLE_NODE_WRITER));
   }
 }

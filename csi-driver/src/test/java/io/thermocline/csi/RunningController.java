@@ -29,7 +29,8 @@ final class RunningController implements AutoCloseable {
   }
 
   ControllerBlockingStub callsWithin(long millis) {
-    return ControllerGrpc.newBlockingStub(connection.channel()).withDeadlineAfter(millis, TimeUnit.MILLISECONDS);
+    return ControllerGrpc.newBlockingStub(connection.channel())
+        .withDeadlineAfter(millis, TimeUnit.MILLISECONDS);
   }
 
   void restart() throws IOException {

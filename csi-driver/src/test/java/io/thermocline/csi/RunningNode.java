@@ -1,32 +1,32 @@
 package io.thermocline.csi;
 
-import io.thermocline.csi.v1.VolumeCapability;
-import io.thermocline.csi.v1.NodeStageVolumeRequest;
-import io.thermocline.csi.v1.NodeUnstageVolumeRequest;
-import io.thermocline.csi.v1.NodePublishVolumeRequest;
-import io.thermocline.csi.v1.NodeUnpublishVolumeRequest;
+import static io.thermocline.csi.Requests.BLOCK;
+import static io.thermocline.csi.Requests.GIB;
+import static io.thermocline.csi.Requests.MIB;
+import static io.thermocline.csi.Requests.attach;
+import static io.thermocline.csi.StandInCluster.NODE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.thermocline.csi.protocol.SocketClient;
 import io.thermocline.csi.v1.NodeGetVolumeStatsRequest;
 import io.thermocline.csi.v1.NodeGetVolumeStatsResponse;
 import io.thermocline.csi.v1.NodeGrpc;
 import io.thermocline.csi.v1.NodeGrpc.NodeBlockingStub;
-import io.thermocline.csi.protocol.SocketClient;
+import io.thermocline.csi.v1.NodePublishVolumeRequest;
+import io.thermocline.csi.v1.NodeStageVolumeRequest;
+import io.thermocline.csi.v1.NodeUnpublishVolumeRequest;
+import io.thermocline.csi.v1.NodeUnstageVolumeRequest;
+import io.thermocline.csi.v1.VolumeCapability;
 import io.thermocline.engine.Engine;
 import io.thermocline.engine.attach.Attachments;
+import io.thermocline.engine.volume.Volume;
 import java.io.IOException;
-import java.nio.file.Path;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static io.thermocline.csi.Requests.MIB;
-import static io.thermocline.csi.Requests.GIB;
-import static io.thermocline.csi.Requests.BLOCK;
-import static io.thermocline.csi.Requests.attach;
-import static io.thermocline.csi.StandInCluster.NODE;
-
-import io.thermocline.engine.volume.Volume;
-import java.io.RandomAccessFile;
 
 /** A node plugin on a real engine and the real kernel, driven as a kubelet would. */
 final class RunningNode implements AutoCloseable, StandInCluster.Disks {
@@ -65,7 +65,7 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
 
   /** Makes a volume and attaches it to this node, without staging it. */
   void provision(String id, long sizeBytes) {
-    controller.calls().createVolume(Requests.create(id, sizeBytes, BLOCK).build());
+    controller.calls().createVolume(Requests.newVolume(id, sizeBytes, BLOCK).build());
     controller.calls().controllerPublishVolume(attach(id, NODE));
   }
 
@@ -85,7 +85,11 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
   }
 
   NodeStageVolumeRequest stageRequest(String id, VolumeCapability capability) {
-    return NodeStageVolumeRequest.newBuilder().setVolumeId(id).setStagingTargetPath(stagingOf(id).toString()).setVolumeCapability(capability).build();
+    return NodeStageVolumeRequest.newBuilder()
+        .setVolumeId(id)
+        .setStagingTargetPath(stagingOf(id).toString())
+        .setVolumeCapability(capability)
+        .build();
   }
 
   void stage(String id, VolumeCapability capability) {
@@ -93,16 +97,33 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
   }
 
   void unstage(String id) {
-    calls().nodeUnstageVolume(NodeUnstageVolumeRequest.newBuilder().setVolumeId(id).setStagingTargetPath(stagingOf(id).toString()).build());
+    calls()
+        .nodeUnstageVolume(
+            NodeUnstageVolumeRequest.newBuilder()
+                .setVolumeId(id)
+                .setStagingTargetPath(stagingOf(id).toString())
+                .build());
   }
 
   void publish(String id, String pod, VolumeCapability capability, boolean readOnly) {
-    calls().nodePublishVolume(NodePublishVolumeRequest.newBuilder().setVolumeId(id).setStagingTargetPath(stagingOf(id).toString())
-        .setTargetPath(folder.resolve(pod).toString()).setVolumeCapability(capability).setReadonly(readOnly).build());
+    calls()
+        .nodePublishVolume(
+            NodePublishVolumeRequest.newBuilder()
+                .setVolumeId(id)
+                .setStagingTargetPath(stagingOf(id).toString())
+                .setTargetPath(folder.resolve(pod).toString())
+                .setVolumeCapability(capability)
+                .setReadonly(readOnly)
+                .build());
   }
 
   void unpublish(String id, String pod) {
-    calls().nodeUnpublishVolume(NodeUnpublishVolumeRequest.newBuilder().setVolumeId(id).setTargetPath(folder.resolve(pod).toString()).build());
+    calls()
+        .nodeUnpublishVolume(
+            NodeUnpublishVolumeRequest.newBuilder()
+                .setVolumeId(id)
+                .setTargetPath(folder.resolve(pod).toString())
+                .build());
   }
 
   /** Undoes {@link #provide} on the node. The volume stays attached to it. */
@@ -112,7 +133,12 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
   }
 
   NodeGetVolumeStatsResponse stats(String id, String pod) {
-    return calls().nodeGetVolumeStats(NodeGetVolumeStatsRequest.newBuilder().setVolumeId(id).setVolumePath(folder.resolve(pod).toString()).build());
+    return calls()
+        .nodeGetVolumeStats(
+            NodeGetVolumeStatsRequest.newBuilder()
+                .setVolumeId(id)
+                .setVolumePath(folder.resolve(pod).toString())
+                .build());
   }
 
   /** The name has a space, which mountinfo escapes. */
@@ -132,8 +158,11 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
 
   /** Runs a script in the test's folder, where each pod's volume is under the pod's name. */
   String sh(String script) throws IOException {
-    Process shell = new ProcessBuilder("sh", "-ec", "export LC_ALL=C PATH=$PATH:/usr/sbin:/sbin; " + script)
-        .directory(folder.toFile()).redirectErrorStream(true).start();
+    Process shell =
+        new ProcessBuilder("sh", "-ec", "export LC_ALL=C PATH=$PATH:/usr/sbin:/sbin; " + script)
+            .directory(folder.toFile())
+            .redirectErrorStream(true)
+            .start();
     String output = new String(shell.getInputStream().readAllBytes(), UTF_8).strip();
     if (shell.onExit().join().exitValue() != 0) {
       throw new IOException(script + " failed: " + output);
@@ -167,7 +196,9 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
 
   private void startPlugin() throws IOException {
     Path socket = folder.resolve("node.sock");
-    NodeConfig config = new NodeConfig(NODE, socket, folder.resolve("state")).withRegistration(folder.resolve("reg"), socket);
+    NodeConfig config =
+        new NodeConfig(NODE, socket, folder.resolve("state"))
+            .withRegistration(folder.resolve("reg"), socket);
     plugin = NodePlugin.start(controller.cluster.client, engine, config);
     connection = SocketClient.connect(socket);
   }

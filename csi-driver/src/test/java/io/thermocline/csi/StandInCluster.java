@@ -47,7 +47,11 @@ final class StandInCluster implements AutoCloseable {
   final KubernetesClient client;
   private final KubernetesMockServer server =
       new KubernetesMockServer(
-          new Context(), new MockWebServer(), new HashMap<>(), new KubernetesCrudDispatcher(), false);
+          new Context(),
+          new MockWebServer(),
+          new HashMap<>(),
+          new KubernetesCrudDispatcher(),
+          false);
   private final ScheduledExecutorService loop = Executors.newSingleThreadScheduledExecutor();
   private final Disks disks;
   private boolean running = true;
@@ -107,10 +111,15 @@ final class StandInCluster implements AutoCloseable {
   private void place(TieredVolume volume) throws IOException {
     List<String> allowed = volume.getSpec().allowedNodes;
     Optional<String> node =
-        List.of(NODE, OTHER_NODE).stream().filter(n -> allowed.isEmpty() || allowed.contains(n)).findFirst();
+        List.of(NODE, OTHER_NODE).stream()
+            .filter(n -> allowed.isEmpty() || allowed.contains(n))
+            .findFirst();
     if (node.isEmpty()) {
       String why = "none of " + allowed + " has a pool";
-      Statuses.update(client, volume, v -> Conditions.set(v, TieredVolume.PLACED, false, TieredVolume.NO_NODE, why));
+      Statuses.update(
+          client,
+          volume,
+          v -> Conditions.set(v, TieredVolume.PLACED, false, TieredVolume.NO_NODE, why));
       return;
     }
     long sizeBytes = volume.getSpec().sizeBytes;
@@ -119,7 +128,8 @@ final class StandInCluster implements AutoCloseable {
         client,
         volume,
         v -> {
-          v.getStatus().segments = List.of(new Segment(0, sizeBytes, List.of(new Replica(node.get(), true))));
+          v.getStatus().segments =
+              List.of(new Segment(0, sizeBytes, List.of(new Replica(node.get(), true))));
           v.getStatus().volumeId = v.getMetadata().getUid();
           Conditions.set(v, Conditions.READY, true, "Created", "The volume is on the disks.");
         });

@@ -33,7 +33,8 @@ final class Attaching {
     String node = Refusal.required(request.getNodeId(), "node_id");
     Access.of(request.getVolumeCapability());
     if (request.getReadonly()) {
-      throw Refusal.invalid("a volume is not attached read-only; ask for that in NodePublishVolume");
+      throw Refusal.invalid(
+          "a volume is not attached read-only; ask for that in NodePublishVolume");
     }
     if (!VolumeIds.isResourceName(node)
         || client.resources(StorageNode.class).withName(node).get() == null) {
@@ -85,7 +86,8 @@ final class Attaching {
           "volume %s is attached to node %s; stop the pods that use it there first"
               .formatted(id, volume.getSpec().attachTo));
     }
-    String home = volume.node().orElseThrow(() -> Refusal.precondition("volume " + id + " has no node yet"));
+    String home =
+        volume.node().orElseThrow(() -> Refusal.precondition("volume " + id + " has no node yet"));
     if (!home.equals(node)) {
       throw Refusal.precondition(
           "volume %s is on the disks of node %s, and node %s cannot reach it; run the pod on %s"

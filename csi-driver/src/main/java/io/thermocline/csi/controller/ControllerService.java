@@ -35,8 +35,14 @@ import java.util.Optional;
 /** CSI's Controller service: says which code answers each call, and which calls run alone. */
 public final class ControllerService extends ControllerGrpc.ControllerImplBase {
   private static final List<RPC.Type> CAPABILITIES =
-      List.of(RPC.Type.CREATE_DELETE_VOLUME, RPC.Type.PUBLISH_UNPUBLISH_VOLUME, RPC.Type.LIST_VOLUMES,
-          RPC.Type.LIST_VOLUMES_PUBLISHED_NODES, RPC.Type.GET_CAPACITY, RPC.Type.GET_VOLUME, RPC.Type.VOLUME_CONDITION);
+      List.of(
+          RPC.Type.CREATE_DELETE_VOLUME,
+          RPC.Type.PUBLISH_UNPUBLISH_VOLUME,
+          RPC.Type.LIST_VOLUMES,
+          RPC.Type.LIST_VOLUMES_PUBLISHED_NODES,
+          RPC.Type.GET_CAPACITY,
+          RPC.Type.GET_VOLUME,
+          RPC.Type.VOLUME_CONDITION);
 
   private final Calls calls = new Calls();
   private final KubernetesClient client;
@@ -61,42 +67,57 @@ public final class ControllerService extends ControllerGrpc.ControllerImplBase {
       return Optional.empty();
     } catch (KubernetesClientException e) {
       return Optional.of(
-          "cannot list TieredVolumes; check that the CRDs are installed and that this account may read them: " + e.getMessage());
+          "cannot list TieredVolumes; check that the CRDs are installed and that this account may read them: "
+              + e.getMessage());
     }
   }
 
   @Override
-  public void controllerGetCapabilities(ControllerGetCapabilitiesRequest request, StreamObserver<ControllerGetCapabilitiesResponse> caller) {
+  public void controllerGetCapabilities(
+      ControllerGetCapabilitiesRequest request,
+      StreamObserver<ControllerGetCapabilitiesResponse> caller) {
     calls.answer(caller, ControllerService::capabilities);
   }
 
   @Override
-  public void createVolume(CreateVolumeRequest request, StreamObserver<CreateVolumeResponse> caller) {
+  public void createVolume(
+      CreateVolumeRequest request, StreamObserver<CreateVolumeResponse> caller) {
     String id = VolumeIds.forName(request.getName());
-    calls.answerAlone(id, caller, () -> {
-      Refusal.required(request.getName(), "name");
-      Volume volume = Descriptions.volumeOf(provisioning.create(id, request));
-      return CreateVolumeResponse.newBuilder().setVolume(volume).build();
-    });
+    calls.answerAlone(
+        id,
+        caller,
+        () -> {
+          Refusal.required(request.getName(), "name");
+          Volume volume = Descriptions.volumeOf(provisioning.create(id, request));
+          return CreateVolumeResponse.newBuilder().setVolume(volume).build();
+        });
   }
 
   @Override
-  public void deleteVolume(DeleteVolumeRequest request, StreamObserver<DeleteVolumeResponse> caller) {
-    calls.answerAlone(request.getVolumeId(), caller, () -> provisioning.delete(request.getVolumeId()));
+  public void deleteVolume(
+      DeleteVolumeRequest request, StreamObserver<DeleteVolumeResponse> caller) {
+    calls.answerAlone(
+        request.getVolumeId(), caller, () -> provisioning.delete(request.getVolumeId()));
   }
 
   @Override
-  public void controllerPublishVolume(ControllerPublishVolumeRequest request, StreamObserver<ControllerPublishVolumeResponse> caller) {
+  public void controllerPublishVolume(
+      ControllerPublishVolumeRequest request,
+      StreamObserver<ControllerPublishVolumeResponse> caller) {
     calls.answerAlone(request.getVolumeId(), caller, () -> attaching.publish(request));
   }
 
   @Override
-  public void controllerUnpublishVolume(ControllerUnpublishVolumeRequest request, StreamObserver<ControllerUnpublishVolumeResponse> caller) {
+  public void controllerUnpublishVolume(
+      ControllerUnpublishVolumeRequest request,
+      StreamObserver<ControllerUnpublishVolumeResponse> caller) {
     calls.answerAlone(request.getVolumeId(), caller, () -> attaching.unpublish(request));
   }
 
   @Override
-  public void validateVolumeCapabilities(ValidateVolumeCapabilitiesRequest request, StreamObserver<ValidateVolumeCapabilitiesResponse> caller) {
+  public void validateVolumeCapabilities(
+      ValidateVolumeCapabilitiesRequest request,
+      StreamObserver<ValidateVolumeCapabilitiesResponse> caller) {
     calls.answer(caller, () -> queries.validate(request));
   }
 
@@ -106,7 +127,8 @@ public final class ControllerService extends ControllerGrpc.ControllerImplBase {
   }
 
   @Override
-  public void controllerGetVolume(ControllerGetVolumeRequest request, StreamObserver<ControllerGetVolumeResponse> caller) {
+  public void controllerGetVolume(
+      ControllerGetVolumeRequest request, StreamObserver<ControllerGetVolumeResponse> caller) {
     calls.answer(caller, () -> queries.get(request.getVolumeId()));
   }
 
@@ -116,7 +138,8 @@ public final class ControllerService extends ControllerGrpc.ControllerImplBase {
   }
 
   private static ControllerGetCapabilitiesResponse capabilities() {
-    ControllerGetCapabilitiesResponse.Builder response = ControllerGetCapabilitiesResponse.newBuilder();
+    ControllerGetCapabilitiesResponse.Builder response =
+        ControllerGetCapabilitiesResponse.newBuilder();
     CAPABILITIES.forEach(type -> response.addCapabilitiesBuilder().getRpcBuilder().setType(type));
     return response.build();
   }

@@ -17,7 +17,10 @@ final class Parameters {
   /** Refuses what the driver does not know, since ignoring "replicas" would cost someone's data. */
   static void check(Map<String, String> parameters, Map<String, String> modifiable) {
     List<String> unknown =
-        parameters.keySet().stream().filter(key -> !key.startsWith(RESERVED_PREFIX)).sorted().toList();
+        parameters.keySet().stream()
+            .filter(key -> !key.startsWith(RESERVED_PREFIX))
+            .sorted()
+            .toList();
     if (!unknown.isEmpty()) {
       throw Refusal.invalid(
           "the StorageClass has unknown parameters "

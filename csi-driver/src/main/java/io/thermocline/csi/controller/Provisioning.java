@@ -100,7 +100,8 @@ final class Provisioning {
       volumes.delete(volume);
       return new Waiting<>(OPERATOR);
     }
-    Optional<Condition> refused = Conditions.find(volume, TieredVolume.PLACED).filter(c -> !c.holds());
+    Optional<Condition> refused =
+        Conditions.find(volume, TieredVolume.PLACED).filter(c -> !c.holds());
     if (refused.isPresent()) {
       volumes.delete(volume);
       // This code makes the provisioner send the pod back to the scheduler, for another node.

@@ -109,7 +109,8 @@ final class Queries {
     }
     if (!token.startsWith(TOKEN_PREFIX)) {
       throw new Refusal(
-          Status.Code.ABORTED, "this driver did not issue that starting_token; list from the start");
+          Status.Code.ABORTED,
+          "this driver did not issue that starting_token; list from the start");
     }
     return token.substring(TOKEN_PREFIX.length());
   }

@@ -15,8 +15,8 @@ import java.util.Optional;
 /**
  * The block devices of this engine's volumes, and which mounts belong to them.
  *
- * <p>A dead engine's mounts stay in the mount table and look as good as ever. So a mount counts as a
- * volume's only if it is on a device that the running engine serves.
+ * <p>A dead engine's mounts stay in the mount table and look as good as ever. So a mount counts as
+ * a volume's only if it is on a device that the running engine serves.
  */
 final class Devices {
   private final Engine engine;

@@ -21,8 +21,8 @@ final class Mkfs {
           + "sparse_super,large_file,huge_file,dir_nlink,extra_isize,metadata_csum";
 
   /**
-   * The XFS features since Linux 5.4, as mkfs.xfs takes them. xfsprogs ships a profile for this, but
-   * in some releases its own mkfs.xfs cannot parse it.
+   * The XFS features since Linux 5.4, as mkfs.xfs takes them. xfsprogs ships a profile for this,
+   * but in some releases its own mkfs.xfs cannot parse it.
    */
   private static final List<String> NEWER_XFS_FEATURES =
       List.of("-mbigtime", "-minobtcount", "-mmetadir", "-inrext64", "-iexchange", "-nparent");
@@ -45,8 +45,13 @@ final class Mkfs {
   private static void ext4(Path device) throws IOException {
     Program.MKFS_EXT4.run(
         List.of(
-            "-q", "-b4096", "-I256", "-m0", "-O" + EXT4_FEATURES,
-            "-Enodiscard,lazy_itable_init=1,lazy_journal_init=1", device.toString()));
+            "-q",
+            "-b4096",
+            "-I256",
+            "-m0",
+            "-O" + EXT4_FEATURES,
+            "-Enodiscard,lazy_itable_init=1,lazy_journal_init=1",
+            device.toString()));
   }
 
   private static void xfs(Path device) throws IOException {

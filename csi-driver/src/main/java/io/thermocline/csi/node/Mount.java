@@ -51,6 +51,7 @@ record Mount(
   private static String unescape(String field) {
     return ESCAPE
         .matcher(field)
-        .replaceAll(m -> Matcher.quoteReplacement(Character.toString(Integer.parseInt(m.group(1), 8))));
+        .replaceAll(
+            m -> Matcher.quoteReplacement(Character.toString(Integer.parseInt(m.group(1), 8))));
   }
 }

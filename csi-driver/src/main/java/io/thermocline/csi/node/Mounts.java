@@ -20,8 +20,8 @@ final class Mounts {
   private Mounts() {}
 
   /**
-   * Turns a request's path into the one that mountinfo shows. Links are followed in the parent only,
-   * since the path itself may be a dead mount that answers nothing.
+   * Turns a request's path into the one that mountinfo shows. Links are followed in the parent
+   * only, since the path itself may be a dead mount that answers nothing.
    */
   static Path pointOf(String path, String field) throws IOException {
     Path given;

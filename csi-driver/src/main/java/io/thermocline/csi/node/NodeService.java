@@ -30,8 +30,8 @@ import java.util.List;
 /** CSI's Node service: says which code answers each call, and which calls run alone. */
 public final class NodeService extends NodeGrpc.NodeImplBase {
   /**
-   * VOLUME_MOUNT_GROUP is left out on purpose. With it the kubelet would leave fsGroup to the driver,
-   * which is told neither the pod's fsGroupChangePolicy nor the CSIDriver's fsGroupPolicy.
+   * VOLUME_MOUNT_GROUP is left out on purpose. With it the kubelet would leave fsGroup to the
+   * driver, which is told neither the pod's fsGroupChangePolicy nor the CSIDriver's fsGroupPolicy.
    */
   private static final List<RPC.Type> CAPABILITIES =
       List.of(RPC.Type.STAGE_UNSTAGE_VOLUME, RPC.Type.GET_VOLUME_STATS, RPC.Type.VOLUME_CONDITION);
@@ -42,7 +42,12 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
   private final Publishing publishing;
   private final Usage usage;
 
-  public NodeService(String node, KubernetesClient client, Engine engine, Attachments attachments, Path scratchDir) {
+  public NodeService(
+      String node,
+      KubernetesClient client,
+      Engine engine,
+      Attachments attachments,
+      Path scratchDir) {
     this.node = node;
     Devices devices = new Devices(engine, attachments);
     staging = new Staging(node, client, devices);
@@ -51,63 +56,91 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
   }
 
   @Override
-  public void nodeGetCapabilities(NodeGetCapabilitiesRequest request, StreamObserver<NodeGetCapabilitiesResponse> caller) {
+  public void nodeGetCapabilities(
+      NodeGetCapabilitiesRequest request, StreamObserver<NodeGetCapabilitiesResponse> caller) {
     calls.answer(caller, NodeService::capabilities);
   }
 
   @Override
   public void nodeGetInfo(NodeGetInfoRequest request, StreamObserver<NodeGetInfoResponse> caller) {
-    calls.answer(caller, NodeGetInfoResponse.newBuilder().setNodeId(node).setAccessibleTopology(Driver.topologyOf(node))::build);
+    calls.answer(
+        caller,
+        NodeGetInfoResponse.newBuilder()
+                .setNodeId(node)
+                .setAccessibleTopology(Driver.topologyOf(node))
+            ::build);
   }
 
   @Override
-  public void nodeStageVolume(NodeStageVolumeRequest request, StreamObserver<NodeStageVolumeResponse> caller) {
+  public void nodeStageVolume(
+      NodeStageVolumeRequest request, StreamObserver<NodeStageVolumeResponse> caller) {
     String id = request.getVolumeId();
-    calls.answerAlone(id, caller, () -> {
-Path folder = Mounts.pointOf(request.getStagingTargetPath(), "staging_target_path");
-staging.stage(id, folder, Access.of(request.getVolumeCapability()));
-      return NodeStageVolumeResponse.getDefaultInstance();
-    });
+    calls.answerAlone(
+        id,
+        caller,
+        () -> {
+          Path folder = Mounts.pointOf(request.getStagingTargetPath(), "staging_target_path");
+          staging.stage(id, folder, Access.of(request.getVolumeCapability()));
+          return NodeStageVolumeResponse.getDefaultInstance();
+        });
   }
 
   @Override
-  public void nodeUnstageVolume(NodeUnstageVolumeRequest request, StreamObserver<NodeUnstageVolumeResponse> caller) {
+  public void nodeUnstageVolume(
+      NodeUnstageVolumeRequest request, StreamObserver<NodeUnstageVolumeResponse> caller) {
     String id = request.getVolumeId();
-    calls.answerAlone(id, caller, () -> {
-Path folder = Mounts.pointOf(request.getStagingTargetPath(), "staging_target_path");
-publishing.clearScratch(id);
-staging.unstage(id, folder);
-      return NodeUnstageVolumeResponse.getDefaultInstance();
-    });
+    calls.answerAlone(
+        id,
+        caller,
+        () -> {
+          Path folder = Mounts.pointOf(request.getStagingTargetPath(), "staging_target_path");
+          publishing.clearScratch(id);
+          staging.unstage(id, folder);
+          return NodeUnstageVolumeResponse.getDefaultInstance();
+        });
   }
 
   @Override
-  public void nodePublishVolume(NodePublishVolumeRequest request, StreamObserver<NodePublishVolumeResponse> caller) {
+  public void nodePublishVolume(
+      NodePublishVolumeRequest request, StreamObserver<NodePublishVolumeResponse> caller) {
     String id = request.getVolumeId();
-    calls.answerAlone(id, caller, () -> {
-Path target = Mounts.pointOf(request.getTargetPath(), "target_path");
-Access access = Access.of(request.getVolumeCapability());
-if (request.getStagingTargetPath().isEmpty()) {
-throw Refusal.precondition("the request has no staging_target_path; stage the volume first");
-}
-Path folder = Mounts.pointOf(request.getStagingTargetPath(), "staging_target_path");
-publishing.publish(id, folder, target, access, request.getReadonly());
-      return NodePublishVolumeResponse.getDefaultInstance();
-    });
+    calls.answerAlone(
+        id,
+        caller,
+        () -> {
+          Path target = Mounts.pointOf(request.getTargetPath(), "target_path");
+          Access access = Access.of(request.getVolumeCapability());
+          if (request.getStagingTargetPath().isEmpty()) {
+            throw Refusal.precondition(
+                "the request has no staging_target_path; stage the volume first");
+          }
+          Path folder = Mounts.pointOf(request.getStagingTargetPath(), "staging_target_path");
+          publishing.publish(id, folder, target, access, request.getReadonly());
+          return NodePublishVolumeResponse.getDefaultInstance();
+        });
   }
 
   @Override
-  public void nodeUnpublishVolume(NodeUnpublishVolumeRequest request, StreamObserver<NodeUnpublishVolumeResponse> caller) {
+  public void nodeUnpublishVolume(
+      NodeUnpublishVolumeRequest request, StreamObserver<NodeUnpublishVolumeResponse> caller) {
     String id = request.getVolumeId();
-    calls.answerAlone(id, caller, () -> {
-publishing.unpublish(id, Mounts.pointOf(request.getTargetPath(), "target_path"));
-      return NodeUnpublishVolumeResponse.getDefaultInstance();
-    });
+    calls.answerAlone(
+        id,
+        caller,
+        () -> {
+          publishing.unpublish(id, Mounts.pointOf(request.getTargetPath(), "target_path"));
+          return NodeUnpublishVolumeResponse.getDefaultInstance();
+        });
   }
 
   @Override
-  public void nodeGetVolumeStats(NodeGetVolumeStatsRequest request, StreamObserver<NodeGetVolumeStatsResponse> caller) {
-    calls.answer(caller, () -> usage.at(Refusal.required(request.getVolumeId(), "volume_id"), request.getVolumePath()));
+  public void nodeGetVolumeStats(
+      NodeGetVolumeStatsRequest request, StreamObserver<NodeGetVolumeStatsResponse> caller) {
+    calls.answer(
+        caller,
+        () ->
+            usage.at(
+                Refusal.required(request.getVolumeId(), "volume_id"), request.getVolumePath()));
   }
 
   private static NodeGetCapabilitiesResponse capabilities() {

@@ -69,6 +69,8 @@ record Program(String name, String debianPackage) {
         .filter(file -> file.isAbsolute() && Files.isExecutable(file))
         .findFirst()
         .orElseThrow(
-            () -> new IOException(name + " is not on the PATH; install the package " + debianPackage));
+            () ->
+                new IOException(
+                    name + " is not on the PATH; install the package " + debianPackage));
   }
 }

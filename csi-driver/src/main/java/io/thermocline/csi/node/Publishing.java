@@ -30,8 +30,8 @@ final class Publishing {
   }
 
   /**
-   * Stages the volume again if need be. After a reboot the kubelet can believe that it still is, and
-   * a bind of the bare staging folder would put the pod's data on the node's root disk.
+   * Stages the volume again if need be. After a reboot the kubelet can believe that it still is,
+   * and a bind of the bare staging folder would put the pod's data on the node's root disk.
    */
   void publish(String id, Path stagingFolder, Path target, Access access, boolean askedReadOnly)
       throws IOException {
@@ -93,15 +93,18 @@ final class Publishing {
       throw Refusal.conflict(
           "volume %s is already published at %s as a %s %s; unpublish it first"
               .formatted(
-                  id, target, mount.readOnly() ? "read-only" : "writable", asBlock ? "device" : "file system"));
+                  id,
+                  target,
+                  mount.readOnly() ? "read-only" : "writable",
+                  asBlock ? "device" : "file system"));
     }
     return true;
   }
 
   /**
    * Flags are set on a bind of our own, which the target then inherits them from. Set on the target
-   * itself, they would not reach its copy in the host's mount namespace, and a crash between the two
-   * steps would leave it writable.
+   * itself, they would not reach its copy in the host's mount namespace, and a crash between the
+   * two steps would leave it writable.
    */
   private void bind(String id, Path source, Path target, List<String> flags) throws IOException {
     createMountPoint(source, target);
@@ -132,6 +135,7 @@ final class Publishing {
 
   private static Refusal holdsData(Path target) {
     return Refusal.precondition(
-        target + " holds data that is not on the volume, so it was not removed; move that data away");
+        target
+            + " holds data that is not on the volume, so it was not removed; move that data away");
   }
 }

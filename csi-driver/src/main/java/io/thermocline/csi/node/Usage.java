@@ -53,7 +53,8 @@ final class Usage {
     if (!devices.isFileSystemOf(id, mount)) {
       return response(
           List.of(),
-          Optional.of("This mount is from before the node's engine restarted. Delete the pod to mount the volume again."));
+          Optional.of(
+              "This mount is from before the node's engine restarted. Delete the pod to mount the volume again."));
     }
     Optional<String> fault = poolFault(volume).or(() -> fileSystemFault(mount));
     return response(answers(mount) ? fileSystemUsage(mount.point()) : List.of(), fault);
@@ -63,20 +64,24 @@ final class Usage {
     for (Pool pool : engine.pools()) {
       Optional<String> failure = pool.failure();
       if (failure.isPresent() && volume.usedBytes(pool) > 0) {
-        return Optional.of("Pool " + pool.name() + " holds data of this volume and has failed: " + failure.get());
+        return Optional.of(
+            "Pool " + pool.name() + " holds data of this volume and has failed: " + failure.get());
       }
     }
     if (engine.pools().stream().allMatch(pool -> pool.freeBytes() == 0)) {
-      return Optional.of("The node's pools are full, so writes that need new space fail. Add a pool, or delete data.");
+      return Optional.of(
+          "The node's pools are full, so writes that need new space fail. Add a pool, or delete data.");
     }
     return Optional.empty();
   }
 
   private static Optional<String> fileSystemFault(Mount mount) {
     boolean stopped =
-        !answers(mount) || (!mount.readOnly() && mount.superOptions().stream().anyMatch(STOPPED::contains));
+        !answers(mount)
+            || (!mount.readOnly() && mount.superOptions().stream().anyMatch(STOPPED::contains));
     return stopped
-        ? Optional.of("The kernel has stopped the file system. See the node's dmesg, then delete the volume's pods to mount it again.")
+        ? Optional.of(
+            "The kernel has stopped the file system. See the node's dmesg, then delete the volume's pods to mount it again.")
         : Optional.empty();
   }
 
@@ -103,14 +108,22 @@ final class Usage {
   }
 
   private static VolumeUsage usage(VolumeUsage.Unit unit, long total, long used, long available) {
-    return VolumeUsage.newBuilder().setUnit(unit).setTotal(total).setUsed(used).setAvailable(available).build();
+    return VolumeUsage.newBuilder()
+        .setUnit(unit)
+        .setTotal(total)
+        .setUsed(used)
+        .setAvailable(available)
+        .build();
   }
 
-  private static NodeGetVolumeStatsResponse response(List<VolumeUsage> usage, Optional<String> fault) {
+  private static NodeGetVolumeStatsResponse response(
+      List<VolumeUsage> usage, Optional<String> fault) {
     return NodeGetVolumeStatsResponse.newBuilder()
         .addAllUsage(usage)
         .setVolumeCondition(
-            VolumeCondition.newBuilder().setAbnormal(fault.isPresent()).setMessage(fault.orElse("The volume works.")))
+            VolumeCondition.newBuilder()
+                .setAbnormal(fault.isPresent())
+                .setMessage(fault.orElse("The volume works.")))
         .build();
   }
 }

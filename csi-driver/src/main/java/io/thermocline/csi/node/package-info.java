@@ -1,4 +1,7 @@
-/** CSI's Node service. It remembers nothing: what is attached and mounted is read from the kernel on each call, and whether a volume is formatted from the disks. */
+/**
+ * CSI's Node service. It remembers nothing: what is attached and mounted is read from the kernel on
+ * each call, and whether a volume is formatted from the disks.
+ */
 @NullMarked
 package io.thermocline.csi.node;
 

@@ -25,9 +25,12 @@ public sealed interface Access {
   /** As a file system. With no type, it is whichever the volume has, or the default. */
   record Mounted(Optional<FileSystemType> type, List<String> options, boolean readOnly)
       implements Access {
-    /** With these, mount(8) would mount something else than the volume's file system, or nothing. */
+    /**
+     * With these, mount(8) would mount something else than the volume's file system, or nothing.
+     */
     private static final Pattern REDIRECTING =
-        Pattern.compile("r?bind|move|remount|nofail|(loop|offset|sizelimit|helper)(=.*)?|[Xx]-mount\\..*");
+        Pattern.compile(
+            "r?bind|move|remount|nofail|(loop|offset|sizelimit|helper)(=.*)?|[Xx]-mount\\..*");
 
     /** A comma inside quotes, as in an SELinux context, separates nothing. */
     private static final Pattern SEPARATOR = Pattern.compile(",(?=([^\"]*\"[^\"]*\")*[^\"]*$)");
@@ -51,7 +54,11 @@ public sealed interface Access {
       if (sizeBytes < minimumBytes()) {
         throw Refusal.precondition(
             "volume %s has %s, and %s needs at least %s; use a larger volume"
-                .formatted(volumeId, Quantities.format(sizeBytes), type.orElse(FileSystemType.DEFAULT), Quantities.format(minimumBytes())));
+                .formatted(
+                    volumeId,
+                    Quantities.format(sizeBytes),
+                    type.orElse(FileSystemType.DEFAULT),
+                    Quantities.format(minimumBytes())));
       }
     }
 

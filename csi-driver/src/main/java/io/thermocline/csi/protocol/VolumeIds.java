@@ -19,11 +19,13 @@ public final class VolumeIds {
   private VolumeIds() {}
 
   /**
-   * The id for a name, which CSI lets be any text. A name that would pass for a hashed one is hashed
-   * too, so two names never share an id.
+   * The id for a name, which CSI lets be any text. A name that would pass for a hashed one is
+   * hashed too, so two names never share an id.
    */
   public static String forName(String name) {
-    if (name.length() <= MAX_PLAIN_CHARS && isResourceName(name) && !HASHED.matcher(name).matches()) {
+    if (name.length() <= MAX_PLAIN_CHARS
+        && isResourceName(name)
+        && !HASHED.matcher(name).matches()) {
       return name;
     }
     try {
