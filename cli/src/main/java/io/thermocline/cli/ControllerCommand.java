@@ -32,7 +32,8 @@ final class ControllerCommand implements Callable<Integer> {
     StopSignal stop = StopSignal.listen();
     try (KubernetesClient client = new KubernetesClientBuilder().build();
         var _ = ControllerPlugin.start(client, new ControllerConfig(socket))) {
-      LOG.info("The CSI controller listens on {}, for the cluster at {}", socket, client.getMasterUrl());
+      LOG.info(
+          "The CSI controller listens on {}, for the cluster at {}", socket, client.getMasterUrl());
       stop.await();
     }
     return 0;

@@ -11,9 +11,9 @@ import static io.thermocline.csi.Requests.GIB;
 import static io.thermocline.csi.Requests.MIB;
 import static io.thermocline.csi.Requests.as;
 import static io.thermocline.csi.Requests.assertRefused;
-import static io.thermocline.csi.Requests.newVolume;
 import static io.thermocline.csi.Requests.delete;
 import static io.thermocline.csi.Requests.inBackground;
+import static io.thermocline.csi.Requests.newVolume;
 import static io.thermocline.csi.Requests.onlyOn;
 import static io.thermocline.csi.Requests.range;
 import static io.thermocline.csi.Requests.withMode;
@@ -78,7 +78,8 @@ class CreateVolumeTest {
     Map<Long, Long> sizes =
         Map.of(1_000_000_000L, 1_000_001_536L, 203 * MIB, 203 * MIB, GIB + 1, GIB + 4096);
     for (var size : sizes.entrySet()) {
-      CreateVolumeRequest.Builder request = newVolume("pvc-" + size.getKey(), size.getKey(), as(""));
+      CreateVolumeRequest.Builder request =
+          newVolume("pvc-" + size.getKey(), size.getKey(), as(""));
       Volume first = send(request);
       assertThat(first.getCapacityBytes()).isEqualTo(size.getValue());
       assertThat(send(request)).isEqualTo(first);
@@ -109,7 +110,8 @@ class CreateVolumeTest {
 
     assertThat(send(newVolume("b", 0, BLOCK).setCapacityRange(range(GIB, GIB))).getCapacityBytes())
         .isEqualTo(GIB);
-    assertThat(send(newVolume("c", 0, BLOCK).setCapacityRange(range(0, MIB + 1))).getCapacityBytes())
+    assertThat(
+            send(newVolume("c", 0, BLOCK).setCapacityRange(range(0, MIB + 1))).getCapacityBytes())
         .isEqualTo(MIB);
   }
 
