@@ -11,6 +11,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DetachTest extends AttachedDevice {
   private void assertRefused(String reason) throws Exception {
@@ -67,26 +69,14 @@ class DetachTest extends AttachedDevice {
     assertUnchanged(loop);
   }
 
-  @Test
-  void anOpenDeviceIsRefusedAndKeepsItsReadOnlyTwin() throws Exception {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void whicheverOfItsTwoDevicesIsOpenBothStay(boolean holdReadOnly) throws Exception {
     Path readOnly = attachments.readOnlyDevice("data");
-    Process holder = holdOpen(loop);
+    Path held = holdReadOnly ? readOnly : loop;
+    Process holder = holdOpen(held);
     try {
-      assertRefused(loop + " is open");
-    } finally {
-      letGo(holder);
-    }
-    assertUnchanged(loop);
-    assertUnchanged(readOnly);
-    assertThat(sysfs(readOnly, "ro")).isEqualTo("1");
-  }
-
-  @Test
-  void anOpenReadOnlyDeviceIsRefusedAndStaysReadOnly() throws Exception {
-    Path readOnly = attachments.readOnlyDevice("data");
-    Process holder = holdOpen(readOnly);
-    try {
-      assertRefused(readOnly + " is open");
+      assertRefused(held + " is open");
     } finally {
       letGo(holder);
     }
