@@ -99,6 +99,10 @@ final class Api {
 
   /** Adds a finalizer and annotations. Throws if the resource is not as the caller saw it. */
   <T extends HasMetadata> T hold(T resource, String finalizer, Map<String, String> annotations) {
+    if (resource.hasFinalizer(finalizer)
+        && resource.getMetadata().getAnnotations().entrySet().containsAll(annotations.entrySet())) {
+      return resource;
+    }
     T wanted = json.clone(resource);
     wanted.addFinalizer(finalizer); // Does nothing once the resource is being deleted.
     wanted.getMetadata().getAnnotations().putAll(annotations);

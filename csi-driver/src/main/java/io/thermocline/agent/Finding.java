@@ -1,6 +1,8 @@
 package io.thermocline.agent;
 
+import io.fabric8.kubernetes.client.CustomResource;
 import io.thermocline.crds.status.Conditions;
+import io.thermocline.crds.status.ResourceStatus;
 
 /** A condition that the agent is about to set. */
 record Finding(String type, boolean holds, String reason, String message) {
@@ -17,6 +19,15 @@ record Finding(String type, boolean holds, String reason, String message) {
 
   static Finding deletionBlocked(String reason, String message) {
     return new Finding(DELETION_BLOCKED, true, reason, message);
+  }
+
+  /** Whether the resource has this condition already, for its current generation. */
+  boolean isSetOn(CustomResource<?, ? extends ResourceStatus> resource) {
+    return Conditions.find(resource, type)
+        .filter(set -> set.observedGeneration() == resource.getMetadata().getGeneration())
+        .map(set -> new Finding(type, set.holds(), set.reason(), set.message()))
+        .filter(this::equals)
+        .isPresent();
   }
 
   boolean good() {

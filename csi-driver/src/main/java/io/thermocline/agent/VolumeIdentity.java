@@ -33,6 +33,15 @@ final class VolumeIdentity {
         .orElseGet(() -> volume.usedBytes() == 0);
   }
 
+  /**
+   * An adoption that was refused for its size is withdrawn by deleting it, which must lose nothing.
+   */
+  static boolean owns(TieredVolume resource, Volume volume) {
+    return matches(resource, volume)
+        && (resource.getStatus().volumeId != null
+            || volume.sizeBytes() == resource.getSpec().sizeBytes);
+  }
+
   static void stamp(TieredVolume resource, Volume volume) throws IOException {
     String uid = resource.getMetadata().getUid();
     if (volume.property(OWNER_PROPERTY).filter(uid::equals).isEmpty()) {

@@ -118,7 +118,7 @@ final class VolumeReconciler implements AutoCloseable {
     if (volume.sizeBytes() != resource.getSpec().sizeBytes) {
       throw new Refusal(
           "SizeMismatch",
-          "the volume on the disks has %d bytes, not %d: apply the TieredVolume with that size"
+          "the volume on the disks has %d bytes, not %d: delete this TieredVolume, which keeps the data, and apply it with that size"
               .formatted(volume.sizeBytes(), resource.getSpec().sizeBytes));
     }
   }
@@ -144,9 +144,13 @@ final class VolumeReconciler implements AutoCloseable {
     boolean useDue =
         !use.equals(before)
             && damping.admit(volume.name(), isLarge(before, use, volume.sizeBytes()));
+    Finding health = health(volume);
+    if (!useDue && id.equals(resource.getStatus().volumeId) && health.isSetOn(resource)) {
+      return;
+    }
     api.report(
         resource,
-        health(volume),
+        health,
         current -> {
           current.getStatus().volumeId = id;
           if (useDue) {
@@ -212,7 +216,7 @@ final class VolumeReconciler implements AutoCloseable {
       // An incomplete volume does not show its id. Status has one only if it matched when whole.
       boolean ours =
           whole
-              .map(volume -> VolumeIdentity.matches(resource, volume))
+              .map(volume -> VolumeIdentity.owns(resource, volume))
               .orElseGet(
                   () ->
                       resource.getStatus().volumeId != null

@@ -81,6 +81,7 @@ class PoolsTest extends AgentFixture {
     StoragePool pool = applyDevice("p", image, false);
 
     assertThat(awaitRefusal(pool, "ForeignData")).contains("ext", "wipe");
+    awaitEvent(pool, "Warning", "ForeignData");
     awaitRounds();
     assertThat(stored(pool).getFinalizers()).isEmpty();
     assertThat(events(pool)).hasSize(1);

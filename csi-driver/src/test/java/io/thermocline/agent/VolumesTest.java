@@ -90,9 +90,8 @@ class VolumesTest extends AgentFixture {
     TieredVolume larger = restore(backup);
     larger.getSpec().sizeBytes *= 2;
     awaitRefusal(place(larger, NODE), "SizeMismatch");
-    stop();
-    deleteByForce(larger);
-    start();
+    delete(larger);
+    awaitGone(larger);
 
     awaitReady(place(restore(backup), NODE));
 
