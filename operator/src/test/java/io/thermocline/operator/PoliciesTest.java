@@ -175,8 +175,9 @@ class PoliciesTest {
                 .isNotNull()
                 .extracting(TieringRules::freeLowPercent)
                 .isEqualTo(5));
+    eventually(
+        () -> assertThat(status("all").nodes).extracting(n -> n.name()).containsExactly("b"));
     assertThat(other.rules.freeLowPercent()).isEqualTo(10);
-    assertThat(status("all").nodes).extracting(n -> n.name()).containsExactly("b");
 
     cluster.client.resource(special).delete();
     reason("all", TieringPolicy.OVERRIDDEN, "NoOverlap");

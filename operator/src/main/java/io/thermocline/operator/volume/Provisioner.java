@@ -53,12 +53,12 @@ final class Provisioner {
           refuse(
               volume,
               TieredVolume.NO_SPACE,
-              "No allowed node is large enough for %s and has free space. The largest, %s, has %s of pools with %s used: add a StoragePool, or ask for less."
+              "No allowed node is large enough for %s and has free space. The largest, %s, has %s of pools%s: add a StoragePool, or ask for less."
                   .formatted(
                       Quantities.format(spec.sizeBytes),
                       largest.node(),
                       Quantities.format(largest.capacityBytes()),
-                      Quantities.format(largest.usedBytes())));
+                      largest.usedBytes() < largest.capacityBytes() ? "" : ", all used"));
     };
   }
 
