@@ -1,6 +1,7 @@
 package io.thermocline.cli;
 
 import io.thermocline.cli.operator.OperatorCommand;
+import io.thermocline.cli.demo.DemoCommand;
 import io.thermocline.cli.serve.ServeCommand;
 import java.io.IOException;
 import java.io.InputStream;
@@ -25,6 +26,7 @@ import picocli.CommandLine.ScopeType;
     versionProvider = Thermocline.Version.class,
     subcommands = {
       ControllerCommand.class,
+      DemoCommand.class,
       ServeCommand.class,
       NodeCommand.class,
       HelpCommand.class,
