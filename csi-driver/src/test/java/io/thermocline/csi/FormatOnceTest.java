@@ -183,6 +183,18 @@ class FormatOnceTest extends NodeTestBase {
     assertThat(node.mounts()).containsExactly("staging a");
   }
 
+  @Test
+  void anotherVolumeOfTheSameNameIsNeitherFormattedNorServed() throws IOException {
+    node.provision("a", 300 * MIB);
+    node.engine.deleteVolume("a");
+    node.engine.createVolume("a", 300 * MIB);
+
+    for (String type : List.of("ext4", "block")) {
+      assertRefused(() -> node.stage("a", as(type)), FAILED_PRECONDITION, "is not the one");
+    }
+    assertThat(node.volume("a").usedBytes()).isZero();
+  }
+
   private void killMkfsMidway(String id, String type) throws IOException {
     node.provision(id, 300 * MIB);
     CompletableFuture<?> staging;

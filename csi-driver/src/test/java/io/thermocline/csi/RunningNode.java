@@ -54,8 +54,8 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
   }
 
   @Override
-  public void create(String name, long sizeBytes) throws IOException {
-    engine.createVolume(name, sizeBytes);
+  public String create(String name, long sizeBytes) throws IOException {
+    return engine.createVolume(name, sizeBytes).id().toString();
   }
 
   @Override

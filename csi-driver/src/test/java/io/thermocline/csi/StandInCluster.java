@@ -39,7 +39,10 @@ final class StandInCluster implements AutoCloseable {
 
   /** What an agent would do on its disks. */
   interface Disks {
-    default void create(String name, long sizeBytes) throws IOException {}
+    /** Returns the id that the volume has on the disks. */
+    default String create(String name, long sizeBytes) throws IOException {
+      return name;
+    }
 
     default void delete(String name) throws IOException {}
   }
@@ -123,14 +126,14 @@ final class StandInCluster implements AutoCloseable {
       return;
     }
     long sizeBytes = volume.getSpec().sizeBytes;
-    disks.create(volume.getMetadata().getName(), sizeBytes);
+    String volumeId = disks.create(volume.getMetadata().getName(), sizeBytes);
     Statuses.update(
         client,
         volume,
         v -> {
           v.getStatus().segments =
               List.of(new Segment(0, sizeBytes, List.of(new Replica(node.get(), true))));
-          v.getStatus().volumeId = v.getMetadata().getUid();
+          v.getStatus().volumeId = volumeId;
           Conditions.set(v, Conditions.READY, true, "Created", "The volume is on the disks.");
         });
   }

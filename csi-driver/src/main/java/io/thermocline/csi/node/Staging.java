@@ -70,7 +70,7 @@ final class Staging {
   }
 
   private void stageBlock(Volume volume) throws IOException {
-    TieredVolume resource = requireHead(volume.name());
+    TieredVolume resource = requireHead(volume);
     Formatting.abandonUnfinished(volume, resource.getStatus().filesystem != null);
     devices.attach(volume);
   }
@@ -78,7 +78,7 @@ final class Staging {
   private void stageFileSystem(Volume volume, Path folder, Access.Mounted access)
       throws IOException {
     String id = volume.name();
-    TieredVolume resource = requireHead(id);
+    TieredVolume resource = requireHead(volume);
     if (!devices.blockTargetsOf(id).isEmpty()) {
       throw Refusal.precondition(
           "volume " + id + " is in use as a raw block device; stop those pods first");
@@ -123,10 +123,17 @@ final class Staging {
   }
 
   /** Only the head may write a volume, and only a volume with a head is safe from deletion. */
-  private TieredVolume requireHead(String id) {
+  private TieredVolume requireHead(Volume volume) {
+    String id = volume.name();
     TieredVolume resource = client.resources(TieredVolume.class).withName(id).get();
     if (resource == null) {
       throw Refusal.notFound("there is no TieredVolume named " + id);
+    }
+    if (!volume.id().toString().equals(resource.getStatus().volumeId)) {
+      throw Refusal.precondition(
+          ("the volume named %s on this node's disks is not the one that its TieredVolume records,"
+                  + " and was left as it is; see kubectl describe tieredvolume %s")
+              .formatted(id, id));
     }
     if (!node.equals(resource.getSpec().attachTo) || !node.equals(resource.getStatus().head)) {
       throw Refusal.precondition(
