@@ -1,7 +1,7 @@
 package io.thermocline.cli;
 
-import io.thermocline.cli.operator.OperatorCommand;
 import io.thermocline.cli.demo.DemoCommand;
+import io.thermocline.cli.operator.OperatorCommand;
 import io.thermocline.cli.serve.ServeCommand;
 import java.io.IOException;
 import java.io.InputStream;

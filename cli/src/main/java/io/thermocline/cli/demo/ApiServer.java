@@ -12,7 +12,9 @@ import java.net.InetAddress;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 
-/** An API server in memory, on loopback, with Thermocline's resources defined. It validates nothing. */
+/**
+ * An API server in memory, on loopback, with Thermocline's resources defined. It validates nothing.
+ */
 final class ApiServer {
   static final String NAMESPACE = "default";
 

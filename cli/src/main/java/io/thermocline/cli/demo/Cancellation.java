@@ -7,9 +7,11 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
-/** Ends a demo early. It is a flag and not an interrupt, which would also cut the clean-up short. */
+/**
+ * Ends a demo early. It is a flag and not an interrupt, which would also cut the clean-up short.
+ */
 final class Cancellation {
-  private static final Duration POLL = Duration.ofMillis(50);
+  private static final Duration POLL = Duration.ofMillis(100);
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
   private volatile boolean cancelled;

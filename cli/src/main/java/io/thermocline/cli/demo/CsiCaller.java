@@ -2,7 +2,6 @@ package io.thermocline.cli.demo;
 
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.grpc.Channel;
-import io.thermocline.crds.units.Quantities;
 import io.thermocline.csi.protocol.Driver;
 import io.thermocline.csi.v1.CapacityRange;
 import io.thermocline.csi.v1.ControllerGrpc;
@@ -36,7 +35,7 @@ final class CsiCaller {
   /** Makes the claim's volume, attaches it to the node, and returns its id. */
   static String provision(Channel controller, Manifests manifests) {
     PersistentVolumeClaim claim = manifests.claim();
-    long bytes = Quantities.bytes(claim.getSpec().getResources().getRequests().get("storage"));
+    long bytes = manifests.claimBytes();
     CreateVolumeRequest create =
         CreateVolumeRequest.newBuilder()
             .setName("pvc-" + claim.getMetadata().getName())
@@ -69,7 +68,8 @@ final class CsiCaller {
     Path device = kubeletFolder.resolve("device");
 
     // A call that fails may have done half its work, so each undo is noted first.
-    var unstage = NodeUnstageVolumeRequest.newBuilder().setVolumeId(volume).setStagingTargetPath(staging);
+    var unstage =
+        NodeUnstageVolumeRequest.newBuilder().setVolumeId(volume).setStagingTargetPath(staging);
     cleanup.later(() -> stub(node).nodeUnstageVolume(unstage.build()));
     var _ =
         stub(node)
@@ -80,7 +80,10 @@ final class CsiCaller {
                     .setVolumeCapability(BLOCK)
                     .build());
 
-    var unpublish = NodeUnpublishVolumeRequest.newBuilder().setVolumeId(volume).setTargetPath(device.toString());
+    var unpublish =
+        NodeUnpublishVolumeRequest.newBuilder()
+            .setVolumeId(volume)
+            .setTargetPath(device.toString());
     cleanup.later(() -> stub(node).nodeUnpublishVolume(unpublish.build()));
     var _ =
         stub(node)

@@ -27,7 +27,9 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** A cluster of one node in this process: the real operator, agent and driver on an embedded API. */
+/**
+ * A cluster of one node in this process: the real operator, agent and driver on an embedded API.
+ */
 final class DemoCluster {
   private static final Duration ROUND = Duration.ofSeconds(1);
   private static final Duration QUERY_WINDOW = Duration.ofSeconds(3);
@@ -51,11 +53,14 @@ final class DemoCluster {
     manifests = Manifests.adapted(client, folder, workload);
     cancellation.check();
     agent =
-        cleanup.own(NodeAgent.start(client, NodeAgentConfig.onLoopback(manifests.node()).withRefresh(ROUND)));
+        cleanup.own(
+            NodeAgent.start(
+                client, NodeAgentConfig.onLoopback(manifests.node()).withRefresh(ROUND)));
     OperatorConfig config = OperatorConfig.onLoopback().withTiming(ROUND, QUERY_WINDOW);
     Optional<Path> program = PrometheusServer.onPath();
     if (program.isPresent()) {
-      prometheus = PrometheusServer.start(program.get(), folder.resolve("prometheus"), agent.httpPort());
+      prometheus =
+          PrometheusServer.start(program.get(), folder.resolve("prometheus"), agent.httpPort());
       cleanup.later(prometheus);
       config = config.withPrometheus(PrometheusConfig.at(prometheus.uri()));
     } else {
@@ -106,7 +111,8 @@ final class DemoCluster {
     NodeConfig config = new NodeConfig(manifests.node(), nodeSocket, folder.resolve("state"));
     cleanup.later(NodePlugin.start(client, agent.engine(), config));
     SocketClient node = cleanup.own(SocketClient.connect(nodeSocket));
-    return PodDevice.kernel(CsiCaller.publish(node.channel(), volume, folder.resolve("kubelet"), cleanup));
+    return PodDevice.kernel(
+        CsiCaller.publish(node.channel(), volume, folder.resolve("kubelet"), cleanup));
   }
 
   void applyPolicy() {
@@ -119,7 +125,9 @@ final class DemoCluster {
 
   /** Whether the operator says that its last round had its figures from Prometheus. */
   boolean usesPrometheus() {
-    return policy().filter(p -> Conditions.isTrue(p, TieringPolicy.PROMETHEUS_AVAILABLE)).isPresent();
+    return policy()
+        .filter(p -> Conditions.isTrue(p, TieringPolicy.PROMETHEUS_AVAILABLE))
+        .isPresent();
   }
 
   /** The operator's own words for what it is doing, or why it does nothing. */
@@ -132,7 +140,12 @@ final class DemoCluster {
 
   /** The requests that this pool has served so far. */
   long requestsAt(StoragePool pool) {
-    return agent.engine().pool(pool.getMetadata().getName()).map(Pool::stats).map(s -> s.requests()).orElse(0L);
+    return agent
+        .engine()
+        .pool(pool.getMetadata().getName())
+        .map(Pool::stats)
+        .map(s -> s.requests())
+        .orElse(0L);
   }
 
   private Optional<TieringPolicy> policy() {

@@ -7,6 +7,7 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Properties;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -40,7 +41,10 @@ public final class DemoCommand implements Callable<Integer> {
   @SuppressWarnings("NullAway.Init")
   private CommandSpec spec;
 
-  @Option(names = "--scenario", paramLabel = "NAME", description = "What to show: ${COMPLETION-CANDIDATES}.")
+  @Option(
+      names = "--scenario",
+      paramLabel = "NAME",
+      description = "What to show: ${COMPLETION-CANDIDATES}.")
   private Scenario scenario = Scenario.TIERING;
 
   @Option(
@@ -55,13 +59,14 @@ public final class DemoCommand implements Callable<Integer> {
       description = "Chooses the skewed load's hot data and requests (default: ${DEFAULT-VALUE}).")
   private long seed = 1;
 
-  @Option(names = "--json", description = "Print the outcome as one JSON object, and the commentary on stderr.")
+  @Option(
+      names = "--json",
+      description = "Print the outcome as one JSON object, and the commentary on stderr.")
   private boolean json;
 
   @Override
   public Integer call() throws IOException {
-    // The commentary says what the roles would log.
-    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.log.io.thermocline", "warn");
+    quietLogs();
     CommandLine command = spec.commandLine();
     PrintWriter commentary = json ? command.getErr() : command.getOut();
     Cancellation cancellation = cancelledBySignal();
@@ -77,19 +82,31 @@ public final class DemoCommand implements Callable<Integer> {
         throw e;
       }
       Throwable[] leftovers = e.getSuppressed();
-      command.getErr().println(
-          "thermocline: " + (leftovers.length > 0 ? leftovers[0].getMessage() : "the demo was stopped"));
+      command
+          .getErr()
+          .println(
+              "thermocline: "
+                  + (leftovers.length > 0 ? leftovers[0].getMessage() : "the demo was stopped"));
       command.getErr().flush();
       return STOPPED_BY_SIGNAL;
     }
     if (json) {
-      command.getOut().println(new ObjectMapper().writeValueAsString(Map.of(scenario.toString(), report)));
+      command
+          .getOut()
+          .println(new ObjectMapper().writeValueAsString(Map.of(scenario.toString(), report)));
       command.getOut().flush();
     }
     if (!report.verified()) {
       throw new IOException("the volume returned data that was not written to it");
     }
     return ExitCode.OK;
+  }
+
+  /** The commentary says what the roles would log, and the agent's stop is no cause for alarm. */
+  private static void quietLogs() {
+    Properties settings = System.getProperties();
+    settings.putIfAbsent("org.slf4j.simpleLogger.defaultLogLevel", "warn");
+    settings.putIfAbsent("org.slf4j.simpleLogger.log.io.thermocline.agent.Api", "error");
   }
 
   private static Cancellation cancelledBySignal() {

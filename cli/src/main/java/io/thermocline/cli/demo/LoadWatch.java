@@ -25,7 +25,7 @@ final class LoadWatch {
   private static final int TICKS_PER_ROW = 2;
   private static final int TICKS_BEFORE_POLICY = 4;
   private static final int TICKS_AFTER_PROMOTION = 10;
-  private static final int MOST_TICKS = 60;
+  private static final int MOST_TICKS = 50;
 
   private final DemoCluster cluster;
   private final Pod pod;
@@ -49,7 +49,8 @@ final class LoadWatch {
     narrator.tableHead();
     readings.add(Reading.of(pod, cluster));
     CompletableFuture<?> load =
-        CompletableFuture.runAsync(this::load, task -> Thread.ofPlatform().name("load").start(task));
+        CompletableFuture.runAsync(
+            this::load, task -> Thread.ofPlatform().name("load").start(task));
     CompletableFuture<Boolean> ended = load.handle((_, _) -> true);
     try {
       watch(ended);
@@ -63,12 +64,26 @@ final class LoadWatch {
       throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
     if (!workload.ends() && !promoted()) {
-      throw new IOException("no hot data was promoted. The policy says: " + cluster.policySummary());
+      throw new IOException(
+          "no hot data was promoted. The policy says: " + cluster.policySummary());
     }
   }
 
+  /** A trace may run out while its first job is under way. That job gets to end. */
+  void awaitFirstEnd(Cancellation cancellation) throws IOException {
+    cancellation.await(
+        () -> {
+          followJobs();
+          return jobs.isEmpty()
+              || jobs.values().stream().anyMatch(job -> job.getStatus().phase.finished());
+        },
+        () -> "no MigrationJob came to an end. The policy says: " + cluster.policySummary());
+  }
+
   Reading before() {
-    return readings.get(Math.min(TICKS_BEFORE_POLICY, readings.size() - 1)).since(readings.getFirst());
+    return readings
+        .get(Math.min(TICKS_BEFORE_POLICY, readings.size() - 1))
+        .since(readings.getFirst());
   }
 
   Reading after() {
@@ -99,7 +114,7 @@ final class LoadWatch {
       }
       if (tick == TICKS_BEFORE_POLICY) {
         cluster.applyPolicy();
-        narrator.event("Applied examples/policy.yaml; " + cluster.manifests().policyChanges() + ".");
+        narrator.event("Applied examples/policy.yaml " + cluster.manifests().policyChanges() + ".");
       }
       followJobs();
       if (!workload.ends() && promoted()) {
@@ -121,7 +136,8 @@ final class LoadWatch {
       if (known == null) {
         narrator.jobAppeared(number, job);
       }
-      if (job.getStatus().phase.finished() && (known == null || !known.getStatus().phase.finished())) {
+      if (job.getStatus().phase.finished()
+          && (known == null || !known.getStatus().phase.finished())) {
         narrator.jobEnded(number, job);
       }
     }
@@ -129,7 +145,8 @@ final class LoadWatch {
 
   private boolean promoted() {
     return jobs.values().stream()
-        .anyMatch(job -> job.getSpec().cause == Cause.HOT && job.getStatus().phase == Phase.SUCCEEDED);
+        .anyMatch(
+            job -> job.getSpec().cause == Cause.HOT && job.getStatus().phase == Phase.SUCCEEDED);
   }
 
   private void load() {

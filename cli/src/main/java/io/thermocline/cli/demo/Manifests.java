@@ -67,13 +67,19 @@ record Manifests(
 
   String claimChanges() {
     return "a raw block volume of %s, in place of a file system"
-        .formatted(claim.getSpec().getResources().getRequests().get("storage"));
+        .formatted(Quantities.format(claimBytes()));
+  }
+
+  long claimBytes() {
+    return Quantities.bytes(
+        Objects.requireNonNull(claim.getSpec().getResources().getRequests().get("storage")));
   }
 
   String policyChanges() {
     TieringPolicySpec spec = policy.getSpec();
-    return "time is compressed: periods of %s and %s, a cooldown of %s"
-        .formatted(spec.dualPeriod.longPeriod, spec.dualPeriod.shortPeriod, spec.rebalance.cooldown);
+    return "in compressed time (periods %s and %s, cooldown %s)"
+        .formatted(
+            spec.dualPeriod.longPeriod, spec.dualPeriod.shortPeriod, spec.rebalance.cooldown);
   }
 
   private void adaptPools(Path folder, Workload workload) {
@@ -99,7 +105,11 @@ record Manifests(
   }
 
   private static long fastBytes(Workload workload) {
-    return workload.sizeBytes() / Engine.EXTENT_BYTES * FAST_SHARE_PERCENT / 100 * Engine.EXTENT_BYTES;
+    return workload.sizeBytes()
+        / Engine.EXTENT_BYTES
+        * FAST_SHARE_PERCENT
+        / 100
+        * Engine.EXTENT_BYTES;
   }
 
   private static long slowBytes(Workload workload) {
@@ -117,9 +127,15 @@ record Manifests(
     return new Quantity((bytes >> 20) + "Mi");
   }
 
-  private static <T> List<T> read(KubernetesClient client, String name, Class<T> kind) throws IOException {
+  private static <T> List<T> read(KubernetesClient client, String name, Class<T> kind)
+      throws IOException {
     try (InputStream yaml = Manifests.class.getResourceAsStream("/examples/" + name)) {
-      return client.load(Objects.requireNonNull(yaml, "the build left out " + name)).items().stream().map(item -> client.getKubernetesSerialization().convertValue(item, kind)).toList();
+      return client
+          .load(Objects.requireNonNull(yaml, "the build left out " + name))
+          .items()
+          .stream()
+          .map(item -> client.getKubernetesSerialization().convertValue(item, kind))
+          .toList();
     }
   }
 }

@@ -44,10 +44,15 @@ final class Narrator {
 
   void row(long seconds, Reading interval) {
     Long micros = interval.meanLatencyMicros();
-    int bar = micros == null ? 0 : Math.clamp(Math.ceilDiv(micros, MICROS_PER_BAR_STEP), 1, BAR_WIDTH);
+    int bar =
+        micros == null ? 0 : Math.clamp(Math.ceilDiv(micros, MICROS_PER_BAR_STEP), 1, BAR_WIDTH);
     line(
         "   %3d s %,11d %7s   %8s %s",
-        seconds, interval.requestsPerSecond(), percent(interval.fastShare()), millis(micros), "#".repeat(bar));
+        seconds,
+        interval.requestsPerSecond(),
+        percent(interval.fastShare()),
+        millis(micros),
+        "#".repeat(bar));
   }
 
   void event(String text) {
@@ -68,7 +73,7 @@ final class Narrator {
 
   void jobEnded(int number, MigrationJob job) {
     event(
-        "Job %d %s. %s"
+        "Job %d %s: %s"
             .formatted(
                 number,
                 job.getStatus().phase.name().toLowerCase(Locale.ROOT),
@@ -83,10 +88,15 @@ final class Narrator {
       change = String.format(Locale.ROOT, ", %.1f times lower", (double) before / after);
     }
     line("%nResult");
-    item("mean latency (simulated)", millis(before) + " before, " + millis(after) + " after" + change);
+    item(
+        "mean latency (simulated)",
+        millis(before) + " before, " + millis(after) + " after" + change);
     item(
         "requests served by the SSD",
-        percent(report.fastShareBefore()) + " before, " + percent(report.fastShareAfter()) + " after");
+        percent(report.fastShareBefore())
+            + " before, "
+            + percent(report.fastShareAfter())
+            + " after");
     item(
         "MigrationJobs",
         "%d succeeded, %d failed, decided from %s"

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Stands in for an application: it sends requests, times them, and checks all that it reads. */
 final class Pod {
-  static final int MOST_THREADS = 32;
+  static final int MOST_THREADS = 64;
   static final int PIECE_BYTES = 1 << 20;
   private static final int SWEEP_THREADS = 16;
   private static final long LONGEST_NAP_NANOS = 50_000_000;
@@ -50,7 +50,7 @@ final class Pod {
   }
 
   void fill() throws IOException {
-    send(workload.fill(), workload.ends() ? MOST_THREADS : SWEEP_THREADS);
+    send(workload.fill(), Math.max(SWEEP_THREADS, workload.threads()));
   }
 
   /** Runs the workload until it runs out or {@link #stopLoad} is called. */
@@ -62,10 +62,12 @@ final class Pod {
     stopping = true;
   }
 
-  /** Reads the whole volume back. Returns the first place that this or an earlier read got wrong. */
+  /**
+   * Reads the whole volume back. Returns the first place that this or an earlier read got wrong.
+   */
   OptionalLong verify() throws IOException {
     stopping = false;
-    send(whole(workload.sizeBytes(), false), SWEEP_THREADS);
+    send(whole(workload.sizeBytes(), false), MOST_THREADS);
     return contents.firstWrongOffset();
   }
 
@@ -98,7 +100,8 @@ final class Pod {
         });
   }
 
-  private void work(Supplier<@Nullable Request> source, long startNanos, Transfer read, Transfer write) {
+  private void work(
+      Supplier<@Nullable Request> source, long startNanos, Transfer read, Transfer write) {
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment buffer = arena.allocate(PIECE_BYTES, BlockDevice.BUFFER_ALIGNMENT_BYTES);
       for (Request request = take(source); request != null; request = take(source)) {
@@ -117,7 +120,8 @@ final class Pod {
   }
 
   /** Returns the time spent at the device, without that for making and checking the data. */
-  private long transfer(Request request, MemorySegment buffer, Transfer transfer) throws IOException {
+  private long transfer(Request request, MemorySegment buffer, Transfer transfer)
+      throws IOException {
     long nanos = 0;
     for (int done = 0; done < request.lengthBytes(); done += PIECE_BYTES) {
       long offsetBytes = request.offsetBytes() + done;
@@ -147,7 +151,9 @@ final class Pod {
     return source.get();
   }
 
-  /** A write that overlaps another request would have no one right outcome, so it waits its turn. */
+  /**
+   * A write that overlaps another request would have no one right outcome, so it waits its turn.
+   */
   private synchronized void claim(Request request) throws InterruptedException {
     while (underWay.stream().anyMatch(other -> conflict(request, other))) {
       wait();

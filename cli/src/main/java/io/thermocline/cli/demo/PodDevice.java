@@ -27,7 +27,8 @@ interface PodDevice {
     return use ->
         ClientThread.call(
             () -> {
-              try (Descriptor open = Descriptor.open(device, Descriptor.O_RDWR | Descriptor.O_DIRECT)) {
+              try (Descriptor open =
+                  Descriptor.open(device, Descriptor.O_RDWR | Descriptor.O_DIRECT)) {
                 use.run(open::read, open::write);
                 open.syncData();
               }

@@ -17,14 +17,6 @@ import java.util.regex.Pattern;
 
 /** A real Prometheus, as a child process on loopback, that scrapes one node agent. */
 final class PrometheusServer implements AutoCloseable {
-  private static final String CONFIG =
-      """
-      global: {scrape_interval: 500ms}
-      scrape_configs:
-        - job_name: thermocline
-          static_configs: [{targets: ["127.0.0.1:%s"]}]
-      """;
-
   private final Process process;
   private final URI uri;
   private final Path log;
@@ -45,7 +37,15 @@ final class PrometheusServer implements AutoCloseable {
 
   static PrometheusServer start(Path program, Path folder, int agentPort) throws IOException {
     Files.createDirectories(folder);
-    Path config = Files.writeString(folder.resolve("config.yaml"), CONFIG.formatted(agentPort));
+    String settings =
+        """
+        global: {scrape_interval: 500ms}
+        scrape_configs:
+          - job_name: thermocline
+            static_configs: [{targets: ["127.0.0.1:%s"]}]
+        """
+            .formatted(agentPort);
+    Path config = Files.writeString(folder.resolve("config.yaml"), settings);
     Path log = folder.resolve("log");
     String address;
     try (ServerSocket free = new ServerSocket(0, 1, InetAddress.ofLiteral("127.0.0.1"))) {

@@ -18,7 +18,8 @@ final class SkewedLoad implements Workload {
 
   private final long seed;
   private final Random random;
-  private final List<Integer> hotFirst = new ArrayList<>(IntStream.range(0, EXTENTS).boxed().toList());
+  private final List<Integer> hotFirst =
+      new ArrayList<>(IntStream.range(0, EXTENTS).boxed().toList());
 
   SkewedLoad(long seed) {
     this.seed = seed;
@@ -29,7 +30,8 @@ final class SkewedLoad implements Workload {
   @Override
   public List<String> description() {
     return List.of(
-        "Random 4 KiB requests, %d at a time, %d%% of them writes.".formatted(threads(), WRITE_PERCENT),
+        "Random 4 KiB requests, %d at a time, %d%% of them writes."
+            .formatted(threads(), WRITE_PERCENT),
         "%d%% go to a tenth of the volume, chosen by seed %d.".formatted(HOT_PERCENT, seed));
   }
 
@@ -51,10 +53,12 @@ final class SkewedLoad implements Workload {
   @Override
   public Request next() {
     boolean hot = random.nextInt(100) < HOT_PERCENT;
-    long extent = hotFirst.get(hot ? random.nextInt(HOT_EXTENTS) : random.nextInt(HOT_EXTENTS, EXTENTS));
+    long extent =
+        hotFirst.get(hot ? random.nextInt(HOT_EXTENTS) : random.nextInt(HOT_EXTENTS, EXTENTS));
     long block = random.nextInt(Engine.EXTENT_BYTES / REQUEST_BYTES);
     boolean write = random.nextInt(100) < WRITE_PERCENT;
-    return new Request(0, write, extent * Engine.EXTENT_BYTES + block * REQUEST_BYTES, REQUEST_BYTES);
+    return new Request(
+        0, write, extent * Engine.EXTENT_BYTES + block * REQUEST_BYTES, REQUEST_BYTES);
   }
 
   @Override

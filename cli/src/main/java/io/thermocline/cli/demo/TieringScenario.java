@@ -47,6 +47,7 @@ final class TieringScenario {
       LoadWatch watch = new LoadWatch(cluster, pod, workload, narrator);
       watch.run();
       boolean prometheus = cluster.usesPrometheus();
+      watch.awaitFirstEnd(cancellation);
       report = report(cluster, watch, verify(pod), prometheus);
     }
     narrator.result(report);
@@ -55,7 +56,8 @@ final class TieringScenario {
 
   private DemoCluster start(Cleanup cleanup) throws IOException {
     Path folder = cleanup.own(Scratch.create(Manifests.poolBytes(workload))).folder();
-    narrator.step("Starting the operator, the node agent and the CSI driver on an embedded API server");
+    narrator.step(
+        "Starting the operator, the node agent and the CSI driver on an embedded API server");
     narrator.item("files, until the end", folder.toString());
     DemoCluster cluster = new DemoCluster(folder, workload, cleanup, cancellation);
     narrator.item(
@@ -88,7 +90,9 @@ final class TieringScenario {
     PodDevice device = cluster.provision();
     narrator.detail(
         "CreateVolume, ControllerPublishVolume"
-            + (cluster.whyNoKernelDevice().isEmpty() ? ", NodeStageVolume, NodePublishVolume" : ""));
+            + (cluster.whyNoKernelDevice().isEmpty()
+                ? ", NodeStageVolume, NodePublishVolume"
+                : ""));
     return device;
   }
 

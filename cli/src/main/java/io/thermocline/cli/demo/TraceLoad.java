@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * own order. Of a trace too big for a demo, only the start is replayed.
  */
 final class TraceLoad implements Workload {
-  static final Duration REPLAY = Duration.ofSeconds(40);
+  static final Duration REPLAY = Duration.ofSeconds(30);
   static final int MOST_REQUESTS = 130_000;
   static final int MOST_EXTENTS = 1536;
   private static final long MOST_BYTES = 4L << 30;
@@ -34,7 +34,8 @@ final class TraceLoad implements Workload {
   private record TraceExtent(String device, long index) {}
 
   private final NavigableMap<TraceExtent, Long> volumeOffsets =
-      new TreeMap<>(Comparator.comparing(TraceExtent::device).thenComparingLong(TraceExtent::index));
+      new TreeMap<>(
+          Comparator.comparing(TraceExtent::device).thenComparingLong(TraceExtent::index));
   private final List<Request> requests = new ArrayList<>();
   private final List<String> description = new ArrayList<>();
   private int position;
@@ -46,7 +47,8 @@ final class TraceLoad implements Workload {
     List<TraceRequest> recorded = new ArrayList<>();
     boolean whole = load.readUpToLimits(file, recorded);
     if (recorded.isEmpty()) {
-      throw new IOException(file + ": every request has a size of 0, so there is nothing to replay");
+      throw new IOException(
+          file + ": every request has a size of 0, so there is nothing to replay");
     }
     long spanMicros = recorded.getLast().timeMicros() - recorded.getFirst().timeMicros();
     load.layOut(recorded, spanMicros);
@@ -62,11 +64,11 @@ final class TraceLoad implements Workload {
     load.description.add(
         String.format(
             Locale.ROOT,
-            "The %,d extents that they touch, on %d disk(s), lie side by side in the volume.",
-            load.volumeOffsets.size(),
-            recorded.stream().map(TraceRequest::device).distinct().count()));
+            "The %,d extents that they touch lie side by side in the volume.",
+            load.volumeOffsets.size()));
     if (!whole) {
-      load.description.add("The rest of the trace is more than a demo has time for, and was not read.");
+      load.description.add(
+          "The rest of the trace is more than a demo has time for, and was not read.");
     }
     return load;
   }
@@ -94,7 +96,8 @@ final class TraceLoad implements Workload {
     List<Request> fill = new ArrayList<>();
     for (int from = chunks.nextSetBit(0); from >= 0; ) {
       int to = Math.min(chunks.nextClearBit(from), from + Pod.PIECE_BYTES / Pool.CHUNK_BYTES);
-      fill.add(new Request(0, true, (long) from * Pool.CHUNK_BYTES, (to - from) * Pool.CHUNK_BYTES));
+      fill.add(
+          new Request(0, true, (long) from * Pool.CHUNK_BYTES, (to - from) * Pool.CHUNK_BYTES));
       from = chunks.nextSetBit(to);
     }
     return fill;
@@ -125,7 +128,9 @@ final class TraceLoad implements Workload {
     long bytes = 0;
     try (TraceReader reader = TraceReader.open(file)) {
       for (TraceRequest request = reader.next(); request != null; request = reader.next()) {
-        if (recorded.size() == MOST_REQUESTS || volumeOffsets.size() >= MOST_EXTENTS || bytes >= MOST_BYTES) {
+        if (recorded.size() == MOST_REQUESTS
+            || volumeOffsets.size() >= MOST_EXTENTS
+            || bytes >= MOST_BYTES) {
           return false;
         }
         if (request.lengthBytes() > 0) {
@@ -153,7 +158,8 @@ final class TraceLoad implements Workload {
       long start = volumeOffsets.getOrDefault(first, 0L) + request.offsetBytes() % EXTENT_BYTES;
       long end = Math.ceilDiv(start + request.lengthBytes(), SECTOR_BYTES) * SECTOR_BYTES;
       start -= start % SECTOR_BYTES;
-      long dueNanos = (long) ((request.timeMicros() - recorded.getFirst().timeMicros()) * nanosPerMicro);
+      long dueNanos =
+          (long) ((request.timeMicros() - recorded.getFirst().timeMicros()) * nanosPerMicro);
       requests.add(new Request(dueNanos, request.write(), start, (int) (end - start)));
     }
   }

@@ -64,7 +64,8 @@ final class Cells {
         EXPONENT.matcher(cell).matches()
             ? "%s is \"%s\": a spreadsheet has rounded it; use the original file, or save the column with all its digits"
                 .formatted(column, cell)
-            : "%s is \"%s\", but must be a whole number from 0 to 2^63 - 1".formatted(column, cell));
+            : "%s is \"%s\", but must be a whole number from 0 to 2^63 - 1"
+                .formatted(column, cell));
   }
 
   private static String bare(String line, int from, int to) {

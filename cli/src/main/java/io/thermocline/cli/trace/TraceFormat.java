@@ -2,7 +2,9 @@ package io.thermocline.cli.trace;
 
 import org.jspecify.annotations.Nullable;
 
-/** One way of writing requests as lines. An instance reads one file, and may remember its header. */
+/**
+ * One way of writing requests as lines. An instance reads one file, and may remember its header.
+ */
 interface TraceFormat {
   /** The format and what its lines look like, for a user whose file is something else. */
   String description();

@@ -124,7 +124,9 @@ final class TraceLines implements Closeable {
     return in;
   }
 
-  /** A trace starts with ASCII or a byte-order mark, so its zero bytes give a wide encoding away. */
+  /**
+   * A trace starts with ASCII or a byte-order mark, so its zero bytes give a wide encoding away.
+   */
   private static Charset charsetOf(InputStream in) throws IOException {
     String start = peekHex(in, 4);
     if (start.matches("(fffe|..00)0000")) {

@@ -1,0 +1,138 @@
+package io.thermocline.e2e.demo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.thermocline.cli.Thermocline;
+import io.thermocline.engine.attach.Attachments;
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Runs the demo as a process, and so the whole loop from a claim to moved data. */
+class DemoTest {
+  private static final boolean KERNEL_DEVICE = Attachments.whyUnavailable().isEmpty();
+  private static final boolean PROMETHEUS =
+      Stream.of(System.getenv("PATH").split(":", -1))
+          .anyMatch(folder -> Files.isExecutable(Path.of(folder, "prometheus")));
+
+  @TempDir Path scratch;
+  @TempDir Path output;
+  private Process demo;
+
+  private void start(String... arguments) throws IOException {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(List.of("--enable-native-access=ALL-UNNAMED", "--sun-misc-unsafe-memory-access=allow"));
+    command.addAll(List.of("-cp", System.getProperty("java.class.path")));
+    command.addAll(List.of(Thermocline.class.getName(), "demo"));
+    command.addAll(List.of(arguments));
+    ProcessBuilder builder =
+        new ProcessBuilder(command)
+            .redirectOutput(output.resolve("out").toFile())
+            .redirectError(output.resolve("err").toFile());
+    builder.environment().put("TMPDIR", scratch.toString());
+    demo = builder.start();
+  }
+
+  private String printed(String stream) throws IOException {
+    return Files.readString(output.resolve(stream));
+  }
+
+  private JsonNode outcome() throws Exception {
+    assertThat(demo.waitFor()).as(printed("err")).isZero();
+    JsonNode outcome =
+        new ObjectMapper()
+            .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+            .readTree(printed("out"))
+            .required("tiering");
+    assertThat(outcome.required("verified").booleanValue()).isTrue();
+    assertThat(outcome.required("jobsSucceeded").intValue()).as(printed("err")).isPositive();
+    assertThat(outcome.required("jobsFailed").intValue()).as(printed("err")).isZero();
+    assertThat(outcome.required("movedBytes").longValue()).isPositive();
+    assertThat(outcome.required("simulated").booleanValue()).isTrue();
+    assertThat(outcome.required("kernelDevice").booleanValue()).isEqualTo(KERNEL_DEVICE);
+    assertThat(outcome.required("prometheus").booleanValue()).isEqualTo(PROMETHEUS);
+    return outcome;
+  }
+
+  @AfterEach
+  void nothingIsLeftBehind() throws Exception {
+    if (demo == null) {
+      return;
+    }
+    demo.destroy();
+    demo.waitFor();
+    String mark = scratch.toRealPath().toString();
+    assertThat(scratch).isEmptyDirectory();
+    assertThat(Files.readString(Path.of("/proc/self/mounts"))).doesNotContain(mark);
+    assertThat(ProcessHandle.allProcesses().flatMap(p -> p.info().commandLine().stream()))
+        .noneMatch(commandLine -> commandLine.contains(mark));
+    try (DirectoryStream<Path> loops = Files.newDirectoryStream(Path.of("/sys/block"), "loop*")) {
+      for (Path loop : loops) {
+        try {
+          assertThat(Files.readString(loop.resolve("loop/backing_file"))).doesNotContain(mark);
+        } catch (NoSuchFileException _) {
+          // This one is not in use.
+        }
+      }
+    }
+  }
+
+  @Test
+  void hotDataMovesToTheFastPoolBecauseItsPoolWasMeasuredSlow() throws Exception {
+    start("--scenario", "tiering", "--json");
+    JsonNode outcome = outcome();
+    assertThat(outcome.required("fastShareBefore").doubleValue()).isLessThan(0.5);
+    assertThat(outcome.required("fastShareAfter").doubleValue()).isGreaterThan(0.8);
+    assertThat(outcome.required("latencyBeforeMicros").longValue()).isPositive();
+    assertThat(outcome.required("latencyAfterMicros").longValue()).isPositive();
+    assertThat(outcome.required("jobs"))
+        .filteredOn(job -> job.required("cause").textValue().equals("Hot"))
+        .isNotEmpty()
+        .allSatisfy(
+            job ->
+                assertThat(job.required("reason").textValue())
+                    .contains(PROMETHEUS ? "Prometheus" : "agent", "simulated"));
+  }
+
+  @Test
+  void aRealTraceMovesDataOnAKernelBlockDevice() throws Exception {
+    Path trace = Path.of(System.getProperty("thermocline.root"), "../shared/traces/msr_web_0.csv.gz");
+    assumeTrue(Files.exists(trace), trace + " is not part of the project, and is absent");
+    assumeTrue(KERNEL_DEVICE, "a kernel block device needs root, FUSE and loop");
+    start("--trace", trace.toString(), "--json");
+    assertThat(outcome().required("fastShareAfter").doubleValue()).isPositive();
+  }
+
+  @Test
+  void aSignalDuringAMoveStopsItCleanly() throws Exception {
+    start();
+    await().atMost(Duration.ofMinutes(2)).until(() -> printed("out").contains("Job 1") || !demo.isAlive());
+    demo.destroy();
+    assertThat(demo.waitFor()).as(printed("err")).isEqualTo(130);
+    assertThat(printed("err")).contains("the demo was stopped");
+  }
+
+  @Test
+  void aBadTraceIsReportedBeforeAnythingStarts() throws Exception {
+    Path trace = Files.writeString(output.resolve("trace"), "1,a,0,Read,0,512,0\n2,a,0,Read,x,512,0\n");
+    start("--trace", trace.toString(), "--json");
+    assertThat(demo.waitFor()).isOne();
+    assertThat(printed("out")).isEmpty();
+    assertThat(printed("err")).hasLineCount(1).contains("line 2: Offset is \"x\"");
+  }
+}
