@@ -109,7 +109,9 @@ class EngineModelTest {
     for (long at = 0; at < volume.sizeBytes(); ) {
       Run run = volume.runAt(at, Long.MAX_VALUE);
       if (run.hole()) {
-        assertThat(Arrays.stream(model, (int) (at / 512), (int) ((at + run.lengthBytes()) / 512)).max())
+        assertThat(
+                Arrays.stream(model, (int) (at / 512), (int) ((at + run.lengthBytes()) / 512))
+                    .max())
             .hasValue(0);
       }
       at += run.lengthBytes();

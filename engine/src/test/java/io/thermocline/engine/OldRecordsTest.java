@@ -59,7 +59,8 @@ class OldRecordsTest {
             node.fastDrive.killOpener();
           }
         });
-    assertThatThrownBy(() -> node.move(node.volume("v"), 0, node.slow())).hasMessageContaining("dead");
+    assertThatThrownBy(() -> node.move(node.volume("v"), 0, node.slow()))
+        .hasMessageContaining("dead");
     node.restartAfterCrash();
     assertThat(node.volume("v").usedBytes(node.slow())).isPositive();
 

@@ -36,6 +36,7 @@ class ParallelIoTest {
 
   @ParameterizedTest
   @ValueSource(ints = {512, 4096})
+  @SuppressWarnings("ThreadPriorityCheck") // Yielding only adds interleavings.
   void everyThreadReadsItsOwnWritesAndAFlushKeepsThemAll(int blockBytes) throws Exception {
     try (TwoPools node = new TwoPools(4, 8, blockBytes);
         ExecutorService threads = Executors.newCachedThreadPool()) {

@@ -47,7 +47,8 @@ final class SectorOracle {
   }
 
   private boolean wasIssued(int sector, int stamp) {
-    return sinceFlush.stream().anyMatch(c -> c.stamp == stamp && c.first <= sector && sector < c.end);
+    return sinceFlush.stream()
+        .anyMatch(c -> c.stamp == stamp && c.first <= sector && sector < c.end);
   }
 
   private void apply(int count) {

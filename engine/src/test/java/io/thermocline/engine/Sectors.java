@@ -25,7 +25,7 @@ public final class Sectors {
   public static void write(BlockDevice device, int first, int count, int stamp) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
       // Every other write comes from memory that a disk cannot take as it is.
-      long lead = stamp % 2 * 8;
+      long lead = stamp % 2 * 8L;
       MemorySegment buffer = arena.allocate(lead + bytes(count), 4096);
       for (long at = 0; at < bytes(count); at += Long.BYTES) {
         buffer.set(JAVA_LONG, lead + at, word(stamp, first + at / SECTOR_BYTES));

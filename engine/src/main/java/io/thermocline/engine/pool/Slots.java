@@ -1,5 +1,7 @@
 package io.thermocline.engine.pool;
 
+import java.util.NavigableMap;
+import java.util.Map;
 import io.thermocline.engine.disk.AnyAlignmentDisk;
 import io.thermocline.engine.disk.Disk;
 import java.io.IOException;
@@ -37,7 +39,7 @@ public final class Slots {
   private volatile long flushesCompleted;
 
   private final Object unsyncedLock = new Object();
-  private TreeMap<Integer, SlotRecord> unsynced = new TreeMap<>();
+  private NavigableMap<Integer, SlotRecord> unsynced = new TreeMap<>();
 
   Slots(FailStopDisk disk, Geometry geometry, Checksums checksums, List<StoredExtent> stored) {
     this.disk = disk;
@@ -47,7 +49,9 @@ public final class Slots {
     free = new FreeSlots(geometry.slotCount(), stored);
   }
 
-  /** Reserves a slot, or returns {@link #NONE}. Nothing on the disk says so until it is recorded. */
+  /**
+   * Reserves a slot, or returns {@link #NONE}. Nothing on the disk says so until it is recorded.
+   */
   public int allocate() throws IOException {
     int slot = free.take();
     while (slot == NONE && free.anyLeft()) {
@@ -137,7 +141,7 @@ public final class Slots {
       // 1. Count first, collect second. The other way round, a change could slip in between with a
       //    ticket for this flush, and be left out of it.
       long number = flushesStarted.incrementAndGet();
-      TreeMap<Integer, SlotRecord> chunks = drainUnsynced();
+      NavigableMap<Integer, SlotRecord> chunks = drainUnsynced();
       BitSet cleared = free.drainCleared();
       // 2. The data, and the cleared records.
       disk.sync();
@@ -163,15 +167,15 @@ public final class Slots {
     return free;
   }
 
-  private TreeMap<Integer, SlotRecord> drainUnsynced() {
+  private NavigableMap<Integer, SlotRecord> drainUnsynced() {
     synchronized (unsyncedLock) {
-      TreeMap<Integer, SlotRecord> drained = unsynced;
+      NavigableMap<Integer, SlotRecord> drained = unsynced;
       unsynced = new TreeMap<>();
       return drained;
     }
   }
 
-  private static SlotRecord synced(SlotRecord now, TreeMap<Integer, SlotRecord> flushed, int slot) {
+  private static SlotRecord synced(SlotRecord now, Map<Integer, SlotRecord> flushed, int slot) {
     SlotRecord then = flushed.get(slot);
     return then != null && then.version() == now.version()
         ? now.withChunks(now.written(), now.synced() | then.written())

@@ -98,7 +98,13 @@ public final class LocalTiering implements AutoCloseable {
     if (volume.isPresent() && from.isPresent() && to.isPresent()) {
       long movedBytes =
           tiering.run(
-              volume.get(), from.get(), to.get(), flow.bytes(), pick, MoveBudget.unlimited(), _ -> {});
+              volume.get(),
+              from.get(),
+              to.get(),
+              flow.bytes(),
+              pick,
+              MoveBudget.unlimited(),
+              _ -> {});
       LOG.info(
           "moved {} MiB of {} from {} to {} ({})",
           movedBytes >> 20,

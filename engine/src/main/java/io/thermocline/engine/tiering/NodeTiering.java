@@ -66,8 +66,8 @@ public final class NodeTiering {
   }
 
   /**
-   * Moves a volume's extents until {@code bytes} are moved or {@code from} has none left. Those that
-   * the last survey chose for this route go first, then the hottest or coldest of the rest.
+   * Moves a volume's extents until {@code bytes} are moved or {@code from} has none left. Those
+   * that the last survey chose for this route go first, then the hottest or coldest of the rest.
    *
    * @return the bytes moved, counting each extent in full
    */

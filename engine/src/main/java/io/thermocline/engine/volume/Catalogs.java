@@ -2,11 +2,11 @@ package io.thermocline.engine.volume;
 
 import io.thermocline.engine.pool.Pool;
 import java.io.IOException;
-import java.util.Objects;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 

@@ -13,7 +13,8 @@ final class Chunks {
 
   /** The chunks that lie wholly inside a range. */
   static long covered(int offsetBytes, int lengthBytes) {
-    return between(Math.ceilDiv(offsetBytes, CHUNK_BYTES), (offsetBytes + lengthBytes) / CHUNK_BYTES);
+    return between(
+        Math.ceilDiv(offsetBytes, CHUNK_BYTES), (offsetBytes + lengthBytes) / CHUNK_BYTES);
   }
 
   static boolean contains(long chunks, int offsetBytes) {

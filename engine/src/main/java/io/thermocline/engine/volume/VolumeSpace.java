@@ -20,7 +20,8 @@ final class VolumeSpace {
   private final Volumes volumes;
   private final ExtentMap extents = new ExtentMap((int) (Volumes.MAX_SIZE_BYTES / Pool.SLOT_BYTES));
   private final Map<Pool, Holding> holdings = new ConcurrentHashMap<>();
-  private final Object[] allocating = Stream.generate(Object::new).limit(ALLOCATION_LOCKS).toArray();
+  private final Object[] allocating =
+      Stream.generate(Object::new).limit(ALLOCATION_LOCKS).toArray();
   private volatile VolumeEntry entry;
   private volatile boolean slowFirst;
 

@@ -105,7 +105,9 @@ public final class Volumes {
     }
     if (open.size() >= MAX_VOLUMES) {
       throw new NoSpaceException(
-          "this node has its limit of " + MAX_VOLUMES + " volumes; delete one, or use another node");
+          "this node has its limit of "
+              + MAX_VOLUMES
+              + " volumes; delete one, or use another node");
     }
     Pool home =
         slowestExcept(Set.of())

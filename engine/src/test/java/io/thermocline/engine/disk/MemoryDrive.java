@@ -26,6 +26,7 @@ public final class MemoryDrive {
     SYNC
   }
 
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Unsynced(int offset, byte[] before, byte[] after) {}
 
   private final byte[] bytes;

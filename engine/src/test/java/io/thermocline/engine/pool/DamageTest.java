@@ -90,7 +90,8 @@ class DamageTest {
   @Test
   void aZeroedTableDoesNotPassForAnEmptyPool() {
     for (int copy = 0; copy < Geometry.COPIES; copy++) {
-      Arrays.fill(medium, Part.SLOT_TABLE.offset(copy), Part.SLOT_TABLE.offset(copy) + 64, (byte) 0);
+      Arrays.fill(
+          medium, Part.SLOT_TABLE.offset(copy), Part.SLOT_TABLE.offset(copy) + 64, (byte) 0);
     }
 
     checkRefusedUntouched(Reason.DAMAGED, "slot 0");

@@ -55,8 +55,10 @@ class NodeTieringTest {
 
   private void open() throws IOException {
     engine = new Engine(() -> now);
-    fast = engine.addPool(new PoolConfig("fast", folder.resolve("f"), 6 * EXTENT, false, null, null));
-    slow = engine.addPool(new PoolConfig("slow", folder.resolve("s"), 30 * EXTENT, false, null, null));
+    fast =
+        engine.addPool(new PoolConfig("fast", folder.resolve("f"), 6 * EXTENT, false, null, null));
+    slow =
+        engine.addPool(new PoolConfig("slow", folder.resolve("s"), 30 * EXTENT, false, null, null));
     volume = engine.createVolume("v", 12 * EXTENT);
     tiering = new NodeTiering(engine, () -> now);
   }
@@ -111,7 +113,9 @@ class NodeTieringTest {
   @Test
   void hoursWithoutASurveyDoNotReadAsIdle() throws IOException {
     read(3, 2);
-    assertThat(surveyAfter(Duration.ofHours(5), RULES)).extracting(Flow::requests).containsExactly(3L);
+    assertThat(surveyAfter(Duration.ofHours(5), RULES))
+        .extracting(Flow::requests)
+        .containsExactly(3L);
   }
 
   @Test
@@ -131,7 +135,8 @@ class NodeTieringTest {
     read(4, 6, 7);
     Flow flow = surveyAfter(Duration.ofHours(1), RULES).getFirst();
     List<Long> progress = new ArrayList<>();
-    tiering.run(volume, slow, fast, flow.bytes(), Pick.HOTTEST, MoveBudget.unlimited(), progress::add);
+    tiering.run(
+        volume, slow, fast, flow.bytes(), Pick.HOTTEST, MoveBudget.unlimited(), progress::add);
     assertThat(onFast()).containsExactly(0, 1, 4, 5);
     assertThat(progress).containsExactly(EXTENT, 2 * EXTENT, 3 * EXTENT, 4 * EXTENT);
     assertThat(tiering.survey(RULES)).isEmpty();

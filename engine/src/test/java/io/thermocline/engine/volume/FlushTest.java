@@ -28,7 +28,8 @@ class FlushTest {
     Sectors.write(node.volume("other"), 0, 8, 2);
     Thread caller = Thread.currentThread();
     AtomicBoolean touched = new AtomicBoolean();
-    node.slowDrive.hook((_, _, _) -> touched.compareAndSet(false, caller == Thread.currentThread()));
+    node.slowDrive.hook(
+        (_, _, _) -> touched.compareAndSet(false, caller == Thread.currentThread()));
 
     Sectors.write(volume, 0, 8, 3);
     volume.flush();

@@ -34,7 +34,8 @@ class SpaceTest {
     assertThatThrownBy(() -> Sectors.write(volume, 4 * PER_EXTENT, 8, 2))
         .isInstanceOf(NoSpaceException.class)
         .hasMessageContaining("add a pool");
-    assertThatThrownBy(() -> node.move(volume, 1, node.fast())).isInstanceOf(NoSpaceException.class);
+    assertThatThrownBy(() -> node.move(volume, 1, node.fast()))
+        .isInstanceOf(NoSpaceException.class);
     assertThat(node.engine.pools()).allMatch(pool -> pool.failure().isEmpty());
     assertThat(Sectors.read(volume, 0, 8)).containsOnly(1);
     Sectors.write(volume, 1000, 8, 3);

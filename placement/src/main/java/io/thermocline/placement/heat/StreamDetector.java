@@ -6,8 +6,8 @@ package io.thermocline.placement.heat;
  *
  * <p>It keeps a few runs: ranges that recent requests covered with no gap. A request that arrives
  * early starts a run of its own, which joins the one behind it once the gap is filled. A run that
- * has grown far enough is a stream. Until then a repeat inside it cancels its growth so far, so hits
- * on a small hot range never add up to one.
+ * has grown far enough is a stream. Until then a repeat inside it cancels its growth so far, so
+ * hits on a small hot range never add up to one.
  *
  * <p>A call scans the runs under a lock and allocates nothing.
  */

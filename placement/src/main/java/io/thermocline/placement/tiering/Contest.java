@@ -19,6 +19,7 @@ final class Contest {
    *
    * @param newcomers the winners that are on a slower tier, the most deserving first
    */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared, and may hold millions of rows.
   record Winners(BitSet rows, int[] newcomers) {}
 
   private final NodeSnapshot node;

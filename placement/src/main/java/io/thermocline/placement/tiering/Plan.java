@@ -116,7 +116,9 @@ public final class Plan {
       return (byte) cause.ordinal();
     }
 
-    /** Reads the snapshot in order of rows: in order of rank, each read would miss the CPU's cache. */
+    /**
+     * Reads the snapshot in order of rows: in order of rank, each read would miss the CPU's cache.
+     */
     Plan finish() {
       Map<Route, Load> loadOfRoute = new HashMap<>();
       List<Load> loads = new ArrayList<>();
@@ -144,7 +146,9 @@ public final class Plan {
       for (int turn = 0; turn < moveCount; turn++) {
         extents[loadAt[turn]][filled[loadAt[turn]]++] = indexAt[turn];
       }
-      loads.sort(Comparator.<Load, Boolean>comparing(load -> load.up).thenComparingInt(load -> load.firstTurn));
+      loads.sort(
+          Comparator.<Load, Boolean>comparing(load -> load.up)
+              .thenComparingInt(load -> load.firstTurn));
       Map<Flow, int[]> extentsOfFlow = new LinkedHashMap<>();
       loads.forEach(load -> extentsOfFlow.put(flowOf(load), extents[load.number]));
       return new Plan(extentsOfFlow);

@@ -18,9 +18,9 @@ import java.util.BitSet;
  * is needed, and then the coldest goes first, to the next tier that has room.
  *
  * <p>A plan fits the pools if its demotions run before its promotions. What does not fit is left to
- * the next plan. When the slower tiers have no room at all, no swap could ever start that way; then,
- * and only then, promotions borrow half of the tier's free space, and the next plans swap through
- * the room that they leave behind.
+ * the next plan. When the slower tiers have no room at all, no swap could ever start that way;
+ * then, and only then, promotions borrow half of the tier's free space, and the next plans swap
+ * through the room that they leave behind.
  */
 public final class Planner {
   private final TieringRules rules;
@@ -157,7 +157,9 @@ public final class Planner {
     return true;
   }
 
-  /** An extent that is on its way down already goes further, in one move and for its first cause. */
+  /**
+   * An extent that is on its way down already goes further, in one move and for its first cause.
+   */
   private void demote(int row, int to, Cause cause) {
     if (draft.moves(row)) {
       space.cancelDemotion(node.poolOf[row], draft.poolOf(row));

@@ -8,7 +8,9 @@ import java.util.stream.IntStream;
 public final class Warmth {
   private Warmth() {}
 
-  /** The positions in the list, from the given end of the order. They are sorted as they are read. */
+  /**
+   * The positions in the list, from the given end of the order. They are sorted as they are read.
+   */
   public static IntStream order(List<Heat> heats, Pick pick) {
     Ranking ranking = new Ranking(heats.size());
     for (int i = 0; i < heats.size(); i++) {
@@ -23,11 +25,13 @@ public final class Warmth {
    */
   static long of(Heat heat) {
     long recent = (long) heat.lastShortRequests() + heat.runningShortRequests();
-    return rounded(recent) << 47 | rounded(heat.lastLongRequests()) << 32 | heat.lastAccessSeconds();
+    return rounded(recent) << 47
+        | rounded(heat.lastLongRequests()) << 32
+        | heat.lastAccessSeconds();
   }
 
   /** Fifteen bits that keep the order of counts, exactly up to 256 and within 1% beyond. */
   private static long rounded(long count) {
-    return Float.floatToIntBits((float) count) >>> 16;
+    return (long) Float.floatToIntBits((float) count) >>> 16;
   }
 }

@@ -16,7 +16,9 @@ import net.jqwik.api.Property;
 import net.jqwik.api.PropertyDefaults;
 import net.jqwik.api.ShrinkingMode;
 
-/** Each seed makes a node with one to four tiers, some of them full, and volumes of any standing. */
+/**
+ * Each seed makes a node with one to four tiers, some of them full, and volumes of any standing.
+ */
 @PropertyDefaults(tries = 1500, shrinking = ShrinkingMode.OFF)
 class PlannerPropertiesTest {
   private static final class Case {
@@ -28,7 +30,8 @@ class PlannerPropertiesTest {
       random = new Random(seed);
       Map<String, Standing> standings = new HashMap<>();
       for (int v = 0; v < 4; v++) {
-        standings.put("v" + v, random.nextBoolean() ? Standing.NORMAL : Standing.values()[random.nextInt(5)]);
+        standings.put(
+            "v" + v, random.nextBoolean() ? Standing.NORMAL : List.of(Standing.values()).get(random.nextInt(5)));
       }
       List<Tier> tiers = new ArrayList<>();
       for (int t = 1 + random.nextInt(4); t > 0; t--) {
@@ -75,12 +78,15 @@ class PlannerPropertiesTest {
     }
 
     long limit(int tier, int freePercent) {
-      long capacity = rules.tiers().get(tier).pools().stream().mapToLong(node.capacities::get).sum();
+      long capacity =
+          rules.tiers().get(tier).pools().stream().mapToLong(node.capacities::get).sum();
       return capacity * (100 - freePercent) / 100;
     }
 
     long roomBelow(int tier) {
-      return IntStream.range(tier + 1, rules.tiers().size()).mapToLong(t -> limit(t, 0) - used(t)).sum();
+      return IntStream.range(tier + 1, rules.tiers().size())
+          .mapToLong(t -> limit(t, 0) - used(t))
+          .sum();
     }
   }
 
@@ -102,7 +108,8 @@ class PlannerPropertiesTest {
     for (Flow flow : plan.flows()) {
       Standing standing = c.rules.standingOf(flow.volume());
       assertThat(c.tierOf(flow.toPool())).isNotEqualTo(c.tierOf(flow.fromPool()));
-      assertThat(standing).isNotEqualTo(c.goesUp(flow) ? Standing.PINNED_SLOW : Standing.PINNED_FAST);
+      assertThat(standing)
+          .isNotEqualTo(c.goesUp(flow) ? Standing.PINNED_SLOW : Standing.PINNED_FAST);
       switch (flow.cause()) {
         case HOT, LATENCY_TARGET -> {
           assertThat(c.goesUp(flow)).isTrue();

@@ -134,7 +134,9 @@ class PlannerTest {
   void swapsGoOnWhenTheSlowTierIsFull() {
     node.add(80, "cold", "ssd", 0, 0).add(60, "hot", "hdd", 0, 9).add(940, "cold", "hdd", 0, 0);
     node.settle(RULES);
-    assertThat(node.extents).filteredOn(e -> e.volume.equals("hot")).allMatch(e -> e.pool.equals("ssd"));
+    assertThat(node.extents)
+        .filteredOn(e -> e.volume.equals("hot"))
+        .allMatch(e -> e.pool.equals("ssd"));
     assertThat(node.used("ssd")).isLessThanOrEqualTo(90);
   }
 
@@ -195,9 +197,13 @@ class PlannerTest {
       hotOnSlow += hot && i % 5 != 0 ? 1 : 0;
     }
     long startNanos = System.nanoTime();
-    List<Flow> flows = Planner.plan(new TieringRules(DUAL, TIERS, 10, 20, Map.of()), snapshot).flows();
-    System.out.printf("planned 4 million extents in %d ms%n", (System.nanoTime() - startNanos) / 1_000_000);
+    List<Flow> flows =
+        Planner.plan(new TieringRules(DUAL, TIERS, 10, 20, Map.of()), snapshot).flows();
+    System.out.printf(
+        "planned 4 million extents in %d ms%n", (System.nanoTime() - startNanos) / 1_000_000);
     assertThat(flows).extracting(Flow::cause).containsExactly(DISPLACED, HOT);
-    assertThat(flows.getLast().bytes()).isEqualTo(flows.getFirst().bytes()).isGreaterThan(hotOnSlow);
+    assertThat(flows.getLast().bytes())
+        .isEqualTo(flows.getFirst().bytes())
+        .isGreaterThan(hotOnSlow);
   }
 }
