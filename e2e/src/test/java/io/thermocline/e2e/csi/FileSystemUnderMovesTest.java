@@ -37,9 +37,8 @@ class FileSystemUnderMovesTest {
   private static final int ENOUGH_MOVES = 60;
 
   /** Direct writes of mixed sizes, and buffered ones with fsyncs, each read back and checked. */
-  private static final String FIO =
-      "fio --directory=pod --rw=randwrite --verify=crc32c --verify_fatal=1 --verify_state_save=0"
-          + " --randseed=%d"
+  private static final String FIO_JOBS =
+      " --directory=pod --rw=randwrite --verify=crc32c --verify_fatal=1 --verify_state_save=0"
           + " --name=direct --size=16m --direct=1 --bsrange=4k-128k --ioengine=libaio --iodepth=8"
           + " --name=buffered --size=8m --nrfiles=8 --bs=16k --fsync=64 --end_fsync=1";
 
@@ -112,7 +111,7 @@ class FileSystemUnderMovesTest {
       int underLoad = 0;
       for (int pass = 1; underLoad < ENOUGH_MOVES && !mover.isDone(); pass++) {
         int before = moves.get();
-        sh(FIO.formatted(pass));
+        sh("fio --randseed=" + pass + FIO_JOBS);
         underLoad += moves.get() - before;
       }
       return underLoad;

@@ -36,7 +36,8 @@ class DemoTest {
   private void start(String... arguments) throws IOException {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(List.of("--enable-native-access=ALL-UNNAMED", "--sun-misc-unsafe-memory-access=allow"));
+    command.addAll(
+        List.of("--enable-native-access=ALL-UNNAMED", "--sun-misc-unsafe-memory-access=allow"));
     command.addAll(List.of("-cp", System.getProperty("java.class.path")));
     command.addAll(List.of(Thermocline.class.getName(), "demo"));
     command.addAll(List.of(arguments));
@@ -111,7 +112,8 @@ class DemoTest {
 
   @Test
   void aRealTraceMovesDataOnAKernelBlockDevice() throws Exception {
-    Path trace = Path.of(System.getProperty("thermocline.root"), "../shared/traces/msr_web_0.csv.gz");
+    Path trace =
+        Path.of(System.getProperty("thermocline.root"), "../shared/traces/msr_web_0.csv.gz");
     assumeTrue(Files.exists(trace), trace + " is not part of the project, and is absent");
     assumeTrue(KERNEL_DEVICE, "a kernel block device needs root, FUSE and loop");
     start("--trace", trace.toString(), "--json");
@@ -121,7 +123,9 @@ class DemoTest {
   @Test
   void aSignalDuringAMoveStopsItCleanly() throws Exception {
     start();
-    await().atMost(Duration.ofMinutes(2)).until(() -> printed("out").contains("Job 1") || !demo.isAlive());
+    await()
+        .atMost(Duration.ofMinutes(2))
+        .until(() -> printed("out").contains("Job 1") || !demo.isAlive());
     demo.destroy();
     assertThat(demo.waitFor()).as(printed("err")).isEqualTo(130);
     assertThat(printed("err")).contains("the demo was stopped");
@@ -129,7 +133,8 @@ class DemoTest {
 
   @Test
   void aBadTraceIsReportedBeforeAnythingStarts() throws Exception {
-    Path trace = Files.writeString(output.resolve("trace"), "1,a,0,Read,0,512,0\n2,a,0,Read,x,512,0\n");
+    Path trace =
+        Files.writeString(output.resolve("trace"), "1,a,0,Read,0,512,0\n2,a,0,Read,x,512,0\n");
     start("--trace", trace.toString(), "--json");
     assertThat(demo.waitFor()).isOne();
     assertThat(printed("out")).isEmpty();

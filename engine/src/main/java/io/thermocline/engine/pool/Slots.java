@@ -1,7 +1,5 @@
 package io.thermocline.engine.pool;
 
-import java.util.NavigableMap;
-import java.util.Map;
 import io.thermocline.engine.disk.AnyAlignmentDisk;
 import io.thermocline.engine.disk.Disk;
 import java.io.IOException;
@@ -9,6 +7,8 @@ import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;

@@ -33,7 +33,8 @@ public final class PoolStats {
   /** Blends in a small random read that met no queue. Of two that race, one is dropped. */
   public void sampleServiceTime(long nanos) {
     double before = serviceNanos;
-    serviceNanos = before + SAMPLE_WEIGHT * (Math.min((double) nanos, OUTLIER_FACTOR * before) - before);
+    serviceNanos =
+        before + SAMPLE_WEIGHT * (Math.min((double) nanos, OUTLIER_FACTOR * before) - before);
   }
 
   public LatencyHistogram reads() {

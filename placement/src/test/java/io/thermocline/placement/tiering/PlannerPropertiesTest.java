@@ -31,7 +31,10 @@ class PlannerPropertiesTest {
       Map<String, Standing> standings = new HashMap<>();
       for (int v = 0; v < 4; v++) {
         standings.put(
-            "v" + v, random.nextBoolean() ? Standing.NORMAL : List.of(Standing.values()).get(random.nextInt(5)));
+            "v" + v,
+            random.nextBoolean()
+                ? Standing.NORMAL
+                : List.of(Standing.values()).get(random.nextInt(5)));
       }
       List<Tier> tiers = new ArrayList<>();
       for (int t = 1 + random.nextInt(4); t > 0; t--) {
