@@ -143,15 +143,12 @@ public final class Extent {
 
   void zero(int offset, int length) throws IOException {
     hold();
+    long before = written();
+    long touched = Chunks.touched(offset, length) & before;
+    long erased = Chunks.covered(offset, length) & before;
     try {
-      long before = written();
-      long touched = Chunks.touched(offset, length) & before;
-      long erased = Chunks.covered(offset, length) & before;
       if (touched == 0) {
         return;
-      }
-      synchronized (this) {
-        changed |= touched;
       }
       ChunkIo.writeZeros(slots(), slot, touched & ~erased, offset, length);
       if (erased != 0) {
@@ -163,6 +160,10 @@ public final class Extent {
       }
       holding.needsFlush();
     } finally {
+      // Only now. A move that begins meanwhile forgets earlier changes, and may copy the old bytes.
+      synchronized (this) {
+        changed |= touched;
+      }
       release();
     }
   }

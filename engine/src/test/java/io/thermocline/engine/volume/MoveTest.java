@@ -14,10 +14,12 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -194,5 +196,38 @@ class MoveTest {
           action.run();
           return null;
         });
+  }
+
+  @Test
+  void aZeroingThatBeganBeforeTheCopyAndEndedDuringItIsNotLost() throws Exception {
+    CompletableFuture<Void> zeroing = new CompletableFuture<>();
+    CompletableFuture<Void> copied = new CompletableFuture<>();
+    FutureTask<Void> zero =
+        new FutureTask<>(
+            () -> {
+              volume.zero(0, 4096);
+              return null;
+            });
+    Thread zeroer = new Thread(zero);
+    node.fastDrive.hook(
+        (_, _, _) -> {
+          if (Thread.currentThread() == zeroer) {
+            zeroing.complete(null);
+            copied.join();
+          }
+        });
+    Extent extent = volume.extents().getFirst();
+    assertThat(extent.beginMove(node.slow())).isTrue();
+    VolumeSpace.Reservation destination = volume.space().reserve(node.slow());
+    node.slowDrive.hook((_, _, _) -> copied.complete(null));
+    zeroer.start();
+    zeroing.join();
+
+    Pace pace = new Pace(MoveBudget.unlimited(), volume.gate(), node.fast(), node.slow());
+    new Move(extent, destination, pace, () -> Long.MAX_VALUE, new AtomicLong()).run();
+
+    zero.get();
+    assertThat(extent.pool()).isEqualTo(node.slow());
+    assertThat(Sectors.read(volume, 0, 8)).containsOnly(0);
   }
 }
