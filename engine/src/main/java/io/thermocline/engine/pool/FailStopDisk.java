@@ -18,10 +18,22 @@ import org.slf4j.LoggerFactory;
 final class FailStopDisk extends ForwardingDisk {
   private static final Logger LOG = LoggerFactory.getLogger(FailStopDisk.class);
 
+  private final Disk unguarded;
   private volatile @Nullable String failure;
+  private LastWords lastWords = _ -> {};
+
+  /** What is still tried on a disk that has stopped. */
+  interface LastWords {
+    void writeTo(Disk disk) throws IOException;
+  }
 
   FailStopDisk(Disk disk) {
     super(disk);
+    unguarded = disk;
+  }
+
+  synchronized void afterFailedSync(LastWords words) {
+    lastWords = words;
   }
 
   Optional<String> failure() {
@@ -60,7 +72,13 @@ final class FailStopDisk extends ForwardingDisk {
     try {
       super.sync();
     } catch (IOException e) {
-      throw stop(e);
+      stop(e);
+      try {
+        lastWords.writeTo(unguarded);
+      } catch (IOException second) {
+        e.addSuppressed(second);
+      }
+      throw e;
     }
   }
 }

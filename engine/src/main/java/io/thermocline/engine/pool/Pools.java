@@ -28,12 +28,17 @@ public final class Pools {
     }
   }
 
-  public static OpenedPool open(PoolConfig config) throws IOException {
-    return open(config.name(), PoolDisks.open(config), config.wipe(), config.expectedId());
+  public static OpenedPool open(PoolConfig config, List<Pool> others) throws IOException {
+    return open(config.name(), PoolDisks.open(config), config.wipe(), config.expectedId(), others);
   }
 
-  /** Opens the pool on a disk, which is closed if that fails. See {@link PoolConfig}. */
-  public static OpenedPool open(String name, Disk disk, boolean wipe, @Nullable UUID expectedId)
+  /**
+   * Opens the pool on a disk, which is closed if that fails. See {@link PoolConfig}.
+   *
+   * @param others the pools that are open already
+   */
+  public static OpenedPool open(
+      String name, Disk disk, boolean wipe, @Nullable UUID expectedId, List<Pool> others)
       throws IOException {
     try {
       FailStopDisk guarded = new FailStopDisk(disk);
@@ -41,10 +46,26 @@ public final class Pools {
       if (expectedId != null && !found.map(Superblock::poolId).equals(Optional.of(expectedId))) {
         throw otherPool(disk, expectedId, found);
       }
+      if (found.isPresent()) {
+        checkNotOpen(name, found.get().poolId(), others);
+      }
       return recover(name, guarded, found.isPresent() ? found.get() : format(guarded, wipe));
     } catch (IOException | RuntimeException e) {
       disk.close();
       throw e;
+    }
+  }
+
+  /** Recovery through a second path to an open pool would drop the writes not yet flushed. */
+  private static void checkNotOpen(String name, UUID id, List<Pool> others)
+      throws PoolRefusedException {
+    for (Pool other : others) {
+      if (other.id().equals(id)) {
+        throw new PoolRefusedException(
+            Reason.IN_USE,
+            "pool %s has the id of pool %s: it is the same disk, or a copy. Use only one of them"
+                .formatted(name, other));
+      }
     }
   }
 
@@ -101,6 +122,7 @@ public final class Pools {
               .formatted(disk.location(), disk.sizeBytes(), geometry.endBytes()));
     }
     Checksums checksums = Checksums.of(found.poolId());
+    disk.afterFailedSync(found::recordLostCache);
     // 1. What a killed predecessor left in the disk's cache becomes durable before we build on it.
     disk.sync();
     CatalogStore catalog = new CatalogStore(disk, geometry, checksums);
@@ -132,7 +154,7 @@ public final class Pools {
     return new PoolRefusedException(
         Reason.DAMAGED,
         ("%s is a pool, but both copies of %s are damaged or unreadable; check the disk and its"
-                + " cables, or restore it from an image")
+                + " cables, or restore all of this node's pools from images of one moment")
             .formatted(disk.location(), part));
   }
 

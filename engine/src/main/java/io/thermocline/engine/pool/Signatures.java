@@ -4,8 +4,10 @@ import io.thermocline.engine.disk.Buffers;
 import io.thermocline.engine.disk.Disk;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -20,10 +22,13 @@ final class Signatures {
   private static final int TAIL_BYTES = 1 << 20;
 
   private record Mark(String what, int offsetBytes, String hex) {
-    boolean isIn(MemorySegment head) {
+    int pageOffset() {
+      return offsetBytes - offsetBytes % Disk.PAGE_BYTES;
+    }
+
+    boolean isIn(MemorySegment page) {
       MemorySegment magic = MemorySegment.ofArray(HexFormat.of().parseHex(hex));
-      return offsetBytes + magic.byteSize() <= head.byteSize()
-          && head.asSlice(offsetBytes, magic.byteSize()).mismatch(magic) < 0;
+      return page.asSlice(offsetBytes - pageOffset(), magic.byteSize()).mismatch(magic) < 0;
     }
   }
 
@@ -44,6 +49,8 @@ final class Signatures {
           new Mark("swap space", 4086, "53574150535041434532"),
           new Mark("a RAID member", 0, "fc4e2ba9"),
           new Mark("a RAID member", 4096, "fc4e2ba9"),
+          new Mark("a bcache or bcachefs device", 4120, "c68573f6"),
+          new Mark("a ZFS pool", 131072, "0cb1ba0000000000"),
           new Mark("an ISO 9660 file system", 32769, "4344303031"),
           new Mark("a Btrfs file system", 65600, "5f42485266535f4d"),
           new Mark("a partition table or a FAT file system", 510, "55aa"));
@@ -51,9 +58,26 @@ final class Signatures {
   private Signatures() {}
 
   /** Names the known format that the disk starts with. */
-  static Optional<String> known(Disk disk) throws IOException {
-    MemorySegment head = read(disk, 0, Math.min(end(disk), Geometry.SUPERBLOCK_SPACING_BYTES));
-    return MARKS.stream().filter(mark -> mark.isIn(head)).map(Mark::what).findFirst();
+  static Optional<String> known(Disk disk) {
+    Map<Integer, MemorySegment> pages = new HashMap<>();
+    return MARKS.stream()
+        .filter(mark -> mark.isIn(pages.computeIfAbsent(mark.pageOffset(), at -> page(disk, at))))
+        .map(Mark::what)
+        .findFirst();
+  }
+
+  /**
+   * A page that cannot be read has no mark, so that one bad sector does not close a pool. Such a
+   * disk is never {@link #blank}.
+   */
+  private static MemorySegment page(Disk disk, int offsetBytes) {
+    MemorySegment page = Buffers.allocate(Disk.PAGE_BYTES);
+    try {
+      disk.read(offsetBytes, page, 0, Math.clamp(end(disk) - offsetBytes, 0, Disk.PAGE_BYTES));
+      return page;
+    } catch (IOException _) {
+      return page.fill((byte) 0);
+    }
   }
 
   static boolean blank(Disk disk) throws IOException {

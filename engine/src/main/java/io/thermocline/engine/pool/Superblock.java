@@ -88,6 +88,20 @@ record Superblock(UUID poolId, Geometry geometry, State state, long sequence, lo
     return after;
   }
 
+  /**
+   * Makes the next start treat the disk as one that lost power, though it has not been restarted.
+   * This outranks both this superblock and its successor. Either copy is enough.
+   */
+  void recordLostCache(Disk disk) throws IOException {
+    MemorySegment page =
+        new Superblock(poolId, geometry, State.OPEN, sequence + 2, ~disk.powerCycle()).encode();
+    try {
+      disk.write(Geometry.superblockOffset(0), page, 0, Disk.PAGE_BYTES);
+    } finally {
+      disk.write(Geometry.superblockOffset(1), page, 0, Disk.PAGE_BYTES);
+    }
+  }
+
   private MemorySegment encode() {
     MemorySegment page = Buffers.allocate(Disk.PAGE_BYTES);
     ByteBuffer bytes = Buffers.view(page);

@@ -50,13 +50,6 @@ public final class Volumes {
   /** Takes a pool in, and opens the volumes that were waiting for it. */
   public synchronized void add(OpenedPool opened) throws IOException {
     Pool pool = opened.pool();
-    Inventory twin = catalogs.of(pool.id());
-    if (twin != null) {
-      throw new PoolRefusedException(
-          Reason.IN_USE,
-          "pool %s has the id of pool %s: it is the same disk, or a copy. Use only one of them"
-              .formatted(pool, twin.pool()));
-    }
     catalogs.add(new Inventory(opened));
     try {
       checkFits(pool);
@@ -182,6 +175,9 @@ public final class Volumes {
   /** Makes the volume's entry list the pool, durably, before any extent is put there. */
   synchronized Holding join(VolumeSpace space, Pool pool) throws IOException {
     if (!space.holdings().containsKey(pool)) {
+      // A pool that had failed when the volume left it may still hold records from before. Once the
+      // entry lists it again, those could outrank today's.
+      catalogs.holding(pool).purge(space.entry().layer());
       change(space, space.entry().withPool(pool.id(), pool.name()));
       space.holdings().put(pool, new Holding(pool));
     }

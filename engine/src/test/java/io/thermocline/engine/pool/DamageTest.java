@@ -11,11 +11,14 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
 import java.util.function.IntToLongFunction;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -62,7 +65,7 @@ class DamageTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"CATALOG", "SLOT_TABLE"})
+  @EnumSource
   void aCopyThatCannotBeReadIsWrittenAgain(Part part) throws IOException {
     node.fastDrive.hook(
         (request, offset, _) -> {
@@ -85,6 +88,28 @@ class DamageTest {
     medium[part.offset(1) + 33] ^= 1;
 
     checkRefusedUntouched(Reason.DAMAGED, "both copies");
+  }
+
+  @Test
+  void anUnreadableSectorBetweenTheSuperblocksDoesNoHarm() throws IOException {
+    node.fastDrive.hook(
+        (request, offset, length) -> {
+          if (request == Request.READ && offset <= 4096 && offset + length > 4096) {
+            throw new IOException("bad sector");
+          }
+        });
+    checkData();
+  }
+
+  /** Both leave a disk's first page as it is. */
+  @ParameterizedTest
+  @CsvSource({"131072, 0cb1ba0000000000, ZFS", "4120, c68573f64e1a45ca, bcache"})
+  void aFormatMadeAroundTheSuperblocksIsNotTakenForThePool(int at, String magic, String name) {
+    ByteBuffer.wrap(medium).put(at, HexFormat.of().parseHex(magic));
+
+    assertThatExceptionOfType(PoolRefusedException.class)
+        .isThrownBy(() -> node.add("fast"))
+        .withMessageContaining(name);
   }
 
   @Test
@@ -116,7 +141,7 @@ class DamageTest {
   private void checkRefusedUntouched(Reason reason, String words) {
     byte[] before = medium.clone();
     assertThatExceptionOfType(PoolRefusedException.class)
-        .isThrownBy(() -> Pools.open("p", node.fastDrive.open(), true, null))
+        .isThrownBy(() -> Pools.open("p", node.fastDrive.open(), true, null, List.of()))
         .matches(refusal -> refusal.reason() == reason)
         .withMessageContaining(words);
     assertThat(Arrays.mismatch(medium, before)).isNegative();

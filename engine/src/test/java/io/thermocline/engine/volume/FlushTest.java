@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.thermocline.engine.Engine;
 import io.thermocline.engine.Sectors;
 import io.thermocline.engine.TwoPools;
 import io.thermocline.engine.disk.MemoryDrive.Request;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AutoClose;
@@ -70,5 +72,27 @@ class FlushTest {
 
     node.restartAfterCrash();
     assertThat(Sectors.read(node.volume("v"), 0, 8)).containsOnly(1);
+  }
+
+  @Test
+  void firstWritesWhoseSyncFailedAreNotTrustedAfterARestart() throws IOException {
+    Sectors.write(node.volume("secret"), 0, 8, 7);
+    node.engine.deleteVolume("secret");
+    byte[] medium = node.fastDrive.bytes();
+    int slot = Engine.EXTENT_BYTES;
+    byte[] secret = Arrays.copyOfRange(medium, slot, medium.length);
+    Sectors.write(volume, 0, 8, 1);
+    node.fastDrive.hook(
+        (request, _, _) -> {
+          if (request == Request.SYNC) {
+            System.arraycopy(secret, 0, medium, slot, secret.length);
+            throw new IOException("cache lost");
+          }
+        });
+    assertThatThrownBy(volume::flush).hasMessageContaining("cache lost");
+
+    node.restartAfterCrash();
+
+    assertThat(Sectors.read(node.volume("v"), 0, 8)).doesNotContain(7);
   }
 }

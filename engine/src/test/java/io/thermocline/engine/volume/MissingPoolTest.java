@@ -1,5 +1,6 @@
 package io.thermocline.engine.volume;
 
+import static io.thermocline.engine.Engine.EXTENT_BYTES;
 import static io.thermocline.engine.Sectors.PER_EXTENT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -9,6 +10,7 @@ import io.thermocline.engine.TwoPools;
 import io.thermocline.engine.disk.MemoryDrive;
 import io.thermocline.engine.pool.PoolRefusedException;
 import java.io.IOException;
+import java.util.Arrays;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -110,13 +112,15 @@ class MissingPoolTest {
   }
 
   @Test
-  void aCopyOfAnOpenPoolIsRefused() {
+  void aCopyOfAnOpenPoolOrASecondPathToItIsRefusedUntouched() {
     MemoryDrive copy = new MemoryDrive(1);
     System.arraycopy(node.fastDrive.bytes(), 0, copy.bytes(), 0, copy.bytes().length);
+    byte[] before = copy.bytes().clone();
 
     assertThatThrownBy(() -> node.engine.addPool("copy", copy.open()))
         .isInstanceOf(PoolRefusedException.class)
         .hasMessageContaining("the id of pool fast");
+    assertThat(Arrays.mismatch(copy.bytes(), before)).isNegative();
   }
 
   @Test
@@ -132,6 +136,31 @@ class MissingPoolTest {
 
       elsewhere.add("slow");
       assertThat(Sectors.read(elsewhere.volume("both"), 0, 8)).containsOnly(5);
+    }
+  }
+
+  @Test
+  void aFailedPoolThatWasRemovedBringsNoOldDataBack() throws IOException {
+    try (TwoPools roomy = new TwoPools(2, 2)) {
+      for (int rewrite = 0; rewrite < 3; rewrite++) {
+        roomy.volume("v").zero(0, EXTENT_BYTES);
+        Sectors.write(roomy.volume("v"), 0, 8, 1);
+        roomy.volume("v").flush();
+      }
+      byte[] beforeTheMove = roomy.fastDrive.bytes().clone();
+      roomy.move(roomy.volume("v"), 0, roomy.slow());
+      roomy.engine.removePool("fast");
+      // As if the pool had failed, and kept neither the cleared record nor the changed catalog.
+      System.arraycopy(beforeTheMove, 0, roomy.fastDrive.bytes(), 0, beforeTheMove.length);
+      roomy.volume("v").zero(0, EXTENT_BYTES);
+      roomy.restartWith("slow");
+      Sectors.write(roomy.volume("v"), 0, 8, 2);
+
+      roomy.add("fast");
+      Sectors.write(roomy.volume("v"), PER_EXTENT, 8, 3);
+      roomy.restart();
+
+      assertThat(Sectors.read(roomy.volume("v"), 0, 8)).containsOnly(2);
     }
   }
 }
