@@ -18,6 +18,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
@@ -138,6 +139,15 @@ public final class Engine implements AutoCloseable {
    */
   public void deleteVolume(String name) throws IOException {
     volumes.delete(name);
+  }
+
+  /**
+   * Deletes the unavailable volume with this id, if there is one. Several can share a name.
+   *
+   * @throws InUseException if it is available
+   */
+  public void deleteUnavailableVolume(UUID id) throws IOException {
+    volumes.deleteUnavailable(id);
   }
 
   public Mover mover() {

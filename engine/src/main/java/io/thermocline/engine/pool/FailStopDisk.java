@@ -20,6 +20,7 @@ final class FailStopDisk extends ForwardingDisk {
 
   private final Disk unguarded;
   private volatile @Nullable String failure;
+  private volatile boolean syncFailed;
   private LastWords lastWords = _ -> {};
 
   /** What is still tried on a disk that has stopped. */
@@ -38,6 +39,11 @@ final class FailStopDisk extends ForwardingDisk {
 
   Optional<String> failure() {
     return Optional.ofNullable(failure);
+  }
+
+  /** Whether writes that were not synced may be gone. */
+  boolean syncFailed() {
+    return syncFailed;
   }
 
   /** Stops the disk, and returns the cause for the caller to throw. */
@@ -72,6 +78,7 @@ final class FailStopDisk extends ForwardingDisk {
     try {
       super.sync();
     } catch (IOException e) {
+      syncFailed = true;
       stop(e);
       try {
         lastWords.writeTo(unguarded);

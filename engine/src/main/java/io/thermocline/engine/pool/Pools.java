@@ -106,7 +106,8 @@ public final class Pools {
     if (known.isPresent()) {
       return known;
     }
-    boolean halfFormatted = Superblock.read(disk).isPresent();
+    boolean halfFormatted =
+        Superblock.read(disk).filter(found -> found.state() == State.FORMATTING).isPresent();
     return halfFormatted || Signatures.blank(disk)
         ? Optional.empty()
         : Optional.of("data of an unknown kind");

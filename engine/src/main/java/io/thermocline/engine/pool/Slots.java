@@ -41,6 +41,9 @@ public final class Slots {
   private final Object unsyncedLock = new Object();
   private NavigableMap<Integer, SlotRecord> unsynced = new TreeMap<>();
 
+  /** What a flush has taken from {@code unsynced}, until its first sync has succeeded. */
+  private Map<Integer, SlotRecord> syncing = Map.of();
+
   Slots(FailStopDisk disk, Geometry geometry, Checksums checksums, List<StoredExtent> stored) {
     this.disk = disk;
     data = new AnyAlignmentDisk(disk);
@@ -64,6 +67,9 @@ public final class Slots {
   public void read(int slot, int offsetBytes, MemorySegment buffer, long bufferOffset, int length)
       throws IOException {
     data.read(position(slot, offsetBytes), buffer, bufferOffset, length);
+    if (disk.syncFailed()) {
+      checkSynced(slot, offsetBytes, length);
+    }
   }
 
   /** Writes data. One that {@link #splitsBlocks} must not overlap in time with another here. */
@@ -138,6 +144,7 @@ public final class Slots {
       if (flushesCompleted >= ticket) {
         return;
       }
+      disk.checkRunning();
       // 1. Count first, collect second. The other way round, a change could slip in between with a
       //    ticket for this flush, and be left out of it.
       long number = flushesStarted.incrementAndGet();
@@ -145,6 +152,9 @@ public final class Slots {
       BitSet cleared = free.drainCleared();
       // 2. The data, and the cleared records.
       disk.sync();
+      synchronized (unsyncedLock) {
+        syncing = Map.of();
+      }
       if (!chunks.isEmpty()) {
         // 3. Before step 2, this could vouch for data that a power loss then takes.
         table.change(chunks.navigableKeySet(), (slot, before) -> synced(before, chunks, slot));
@@ -171,7 +181,25 @@ public final class Slots {
     synchronized (unsyncedLock) {
       NavigableMap<Integer, SlotRecord> drained = unsynced;
       unsynced = new TreeMap<>();
+      syncing = drained;
       return drained;
+    }
+  }
+
+  /** A first write that never arrived leaves what the slot's last owner had there. */
+  private void checkSynced(int slot, int offsetBytes, int length) throws IOException {
+    long doubtful;
+    synchronized (unsyncedLock) {
+      doubtful =
+          unsynced.getOrDefault(slot, SlotRecord.FREE).written()
+              | syncing.getOrDefault(slot, SlotRecord.FREE).written();
+    }
+    int end = Math.ceilDiv(offsetBytes + length, Pool.CHUNK_BYTES);
+    for (int chunk = offsetBytes / Pool.CHUNK_BYTES; chunk < end; chunk++) {
+      if ((doubtful >>> chunk & 1) != 0) {
+        throw new IOException(
+            "data that was never flushed may be lost: " + disk.failure().orElse("a sync failed"));
+      }
     }
   }
 

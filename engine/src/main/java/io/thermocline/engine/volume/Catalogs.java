@@ -68,8 +68,17 @@ final class Catalogs {
     return missing.isEmpty()
         ? "volume %s could not be recovered, because a pool of it takes no writes; check the disks"
             .formatted(entry.name())
-        : "volume %s needs pool %s, which is not open; add that pool"
-            .formatted(entry.name(), String.join(" and pool ", missing));
+        : "volume %s (id %s) needs pool %s, which is not open; add that pool"
+            .formatted(entry.name(), entry.id(), String.join(" and pool ", missing));
+  }
+
+  /** Refuses an entry that could reach only some of its pools. */
+  void checkWritable(VolumeEntry entry) throws IOException {
+    for (Inventory holder : holders(entry)) {
+      if (!holder.writable()) {
+        throw new IOException(holder.pool().failure().orElseThrow());
+      }
+    }
   }
 
   /** Writes the entry to each of its pools. */

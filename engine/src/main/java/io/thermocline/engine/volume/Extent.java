@@ -92,7 +92,14 @@ public final class Extent {
         from = slot;
         chunks = written;
       }
-      ChunkIo.read(slots, from, chunks, offset, buffer, at, length);
+      try {
+        ChunkIo.read(slots, from, chunks, offset, buffer, at, length);
+      } catch (IOException e) {
+        // The pool that a move has emptied may be closed by now.
+        if (stamp == seen) {
+          throw e;
+        }
+      }
     } while (stamp != seen);
   }
 

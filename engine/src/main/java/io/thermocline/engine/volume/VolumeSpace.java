@@ -114,12 +114,21 @@ final class VolumeSpace {
 
   private Extent allocate(int index) throws IOException {
     List<Pool> fastestFirst = volumes.pools();
+    IOException failure = null;
     for (Pool pool : slowFirst ? fastestFirst.reversed() : fastestFirst) {
-      Reservation space = pool.failure().isPresent() ? null : reserve(pool);
-      if (space != null) {
-        SlotRecord empty = new SlotRecord(entry.layer(), index, volumes.nextVersion(), 0, 0);
-        return new Extent(space.holding, space.slot, empty);
+      try {
+        Reservation space = pool.failure().isPresent() ? null : reserve(pool);
+        if (space != null) {
+          SlotRecord empty = new SlotRecord(entry.layer(), index, volumes.nextVersion(), 0, 0);
+          return new Extent(space.holding, space.slot, empty);
+        }
+      } catch (IOException e) {
+        // With a failed pool the volume can join no other, but it can use those that it has.
+        failure = e;
       }
+    }
+    if (failure != null) {
+      throw failure;
     }
     throw new NoSpaceException(
         "no pool has room for more of volume %s; add a pool, or trim or delete data"

@@ -158,6 +158,17 @@ public final class Volumes {
     }
   }
 
+  public synchronized void deleteUnavailable(UUID id) throws IOException {
+    for (VolumeEntry entry : catalogs.newest()) {
+      if (entry.id().equals(id) && !entry.deleted()) {
+        if (open.values().stream().anyMatch(volume -> volume.id().equals(id))) {
+          throw new InUseException("volume " + entry.name() + " has just opened; try again");
+        }
+        catalogs.bury(entry.tombstone());
+      }
+    }
+  }
+
   /** Waits for the requests under way, and refuses all others. */
   public void shut() {
     open.values().forEach(volume -> volume.gate().shut());
@@ -190,6 +201,10 @@ public final class Volumes {
 
   private void change(VolumeSpace space, VolumeEntry next) throws IOException {
     VolumeEntry before = space.entry();
+    catalogs.checkWritable(next);
+    // Before the store. If that fails half-way, the next start may go by this entry, and would not
+    // look for extents on a pool that it has dropped.
+    space.holdings().keySet().removeIf(pool -> !next.pools().containsKey(pool.id()));
     try {
       catalogs.store(next);
       space.setEntry(next);
@@ -284,7 +299,6 @@ public final class Volumes {
           join(space, slowestExcept(Set.of(pool)).orElseThrow(() -> lastPool(pool, volume)));
         }
         change(space, space.entry().withoutPool(pool.id()));
-        space.holdings().remove(pool);
         catalogs.forgetOnFormerPools(space.entry());
       }
     }

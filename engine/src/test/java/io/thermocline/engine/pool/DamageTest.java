@@ -13,6 +13,7 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntToLongFunction;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -110,6 +111,22 @@ class DamageTest {
     assertThatExceptionOfType(PoolRefusedException.class)
         .isThrownBy(() -> node.add("fast"))
         .withMessageContaining(name);
+  }
+
+  @Test
+  void aFormatMadeOverThePoolIsNotLostToOneFailedReadOfItsMark() {
+    ByteBuffer.wrap(medium).put(131072, HexFormat.of().parseHex("0cb1ba0000000000"));
+    AtomicInteger reads = new AtomicInteger();
+    node.fastDrive.hook(
+        (request, offset, _) -> {
+          if (request == Request.READ && offset == 131072 && reads.incrementAndGet() == 2) {
+            throw new IOException("a loose cable");
+          }
+        });
+    byte[] before = medium.clone();
+
+    assertThatExceptionOfType(PoolRefusedException.class).isThrownBy(() -> node.add("fast"));
+    assertThat(Arrays.mismatch(medium, before)).isNegative();
   }
 
   @Test

@@ -42,6 +42,8 @@ class FlushTest {
   @Test
   void afterAFailedSyncNoFlushClaimsSuccessAndReadsGoOn() throws IOException {
     Sectors.write(volume, 0, 8, 1);
+    volume.flush();
+    Sectors.write(volume, 0, 8, 1);
     node.fastDrive.hook(
         (request, _, _) -> {
           if (request == Request.SYNC) {
@@ -75,7 +77,7 @@ class FlushTest {
   }
 
   @Test
-  void firstWritesWhoseSyncFailedAreNotTrustedAfterARestart() throws IOException {
+  void firstWritesWhoseSyncFailedAreNotTrustedBeforeOrAfterARestart() throws IOException {
     Sectors.write(node.volume("secret"), 0, 8, 7);
     node.engine.deleteVolume("secret");
     byte[] medium = node.fastDrive.bytes();
@@ -91,6 +93,8 @@ class FlushTest {
         });
     assertThatThrownBy(volume::flush).hasMessageContaining("cache lost");
 
+    assertThatThrownBy(() -> Sectors.read(volume, 0, 8)).hasMessageContaining("may be lost");
+    assertThatThrownBy(() -> node.move(volume, 0, node.slow())).hasMessageContaining("may be lost");
     node.restartAfterCrash();
 
     assertThat(Sectors.read(node.volume("v"), 0, 8)).doesNotContain(7);

@@ -90,6 +90,21 @@ class MoveTest {
   }
 
   @Test
+  void aReadThatIsOvertakenByAMoveDoesNotFailWithThePoolThatItLeft() throws IOException {
+    AtomicBoolean first = new AtomicBoolean(true);
+    node.fastDrive.hook(
+        (request, _, _) -> {
+          if (request == Request.READ && first.getAndSet(false)) {
+            node.move(volume, 0, node.slow());
+            node.engine.removePool("fast");
+            node.fastDrive.killOpener();
+          }
+        });
+
+    assertThat(Sectors.read(volume, 0, 8)).containsOnly(1);
+  }
+
+  @Test
   void anExtentTrimmedAwayDuringItsMoveLeavesNothing() throws IOException {
     AtomicBoolean first = new AtomicBoolean(true);
     node.slowDrive.hook(
