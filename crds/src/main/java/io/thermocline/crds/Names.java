@@ -14,6 +14,9 @@ public final class Names {
   /** Keeps a TieredVolume until its data is gone from the disks. */
   public static final String VOLUME_FINALIZER = "thermocline.io/volume-data";
 
+  /** A TieredVolume's data goes with it only if this annotation is "true". */
+  public static final String ERASE_ANNOTATION = "thermocline.io/erase";
+
   /** Keeps a StoragePool while it holds data. */
   public static final String POOL_FINALIZER = "thermocline.io/pool-data";
 

@@ -47,6 +47,11 @@ public final class TieredVolume extends CustomResource<TieredVolumeSpec, TieredV
         .findFirst();
   }
 
+  /** Whether the data is to be erased when this resource is deleted. */
+  public boolean eraseRequested() {
+    return "true".equals(getMetadata().getAnnotations().get(Names.ERASE_ANNOTATION));
+  }
+
   @Override
   protected TieredVolumeSpec initSpec() {
     return new TieredVolumeSpec();

@@ -104,7 +104,13 @@ final class PoolOpener {
     StoragePool stored =
         api.update(resource, current -> current.getStatus().poolId = id.toString())
             .orElseThrow(() -> new Refusal("Deleted", "the StoragePool was deleted meanwhile"));
-    api.hold(stored, Names.POOL_FINALIZER, Map.of(PoolRequest.ID_ANNOTATION, id.toString()));
+    hold(stored);
+  }
+
+  /** Adds the finalizer and the annotation, also after an edit has dropped them. */
+  StoragePool hold(StoragePool recorded) {
+    String id = PoolRequest.recordedId(recorded).orElseThrow();
+    return api.hold(recorded, Names.POOL_FINALIZER, Map.of(PoolRequest.ID_ANNOTATION, id));
   }
 
   private Path locate(UUID id, Path specified) throws IOException, Refusal {

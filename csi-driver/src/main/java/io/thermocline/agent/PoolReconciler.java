@@ -99,7 +99,7 @@ final class PoolReconciler implements AutoCloseable {
     wipes.see(resource);
     if (isOpen(resource)) {
       markTried(resource);
-      report(resource);
+      report(resource.isMarkedForDeletion() ? resource : opener.hold(resource));
     } else {
       api.fresh(resource).ifPresent(this::open);
     }

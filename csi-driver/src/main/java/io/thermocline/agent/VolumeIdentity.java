@@ -4,6 +4,7 @@ import io.thermocline.crds.TieredVolume;
 import io.thermocline.engine.volume.Volume;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.UUID;
 
 /**
  * Ties a TieredVolume to one volume on the disks, since a name can be used twice. The volume is
@@ -46,6 +47,15 @@ final class VolumeIdentity {
     String uid = resource.getMetadata().getUid();
     if (volume.property(OWNER_PROPERTY).filter(uid::equals).isEmpty()) {
       volume.setProperty(OWNER_PROPERTY, uid);
+    }
+  }
+
+  /** Empty if none is recorded, or if the annotation is mistyped. */
+  static Optional<UUID> id(TieredVolume resource) {
+    try {
+      return recordedId(resource).map(UUID::fromString);
+    } catch (IllegalArgumentException _) {
+      return Optional.empty();
     }
   }
 

@@ -14,13 +14,16 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Creates, reports and deletes the volumes that are placed on this node. Data is deleted only for a
- * resource that is there, is marked for deletion and is tied to that very volume.
+ * resource that is there, is marked for deletion, asks for it and is tied to that very volume.
+ * Deletion alone is not enough: removing the CustomResourceDefinitions deletes every resource,
+ * whatever claims are bound to them.
  */
 final class VolumeReconciler implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(VolumeReconciler.class);
@@ -193,10 +196,18 @@ final class VolumeReconciler implements AutoCloseable {
     } else {
       api.release(resource, Names.VOLUME_FINALIZER);
       pools.refresh();
+      if (!resource.eraseRequested() && VolumeIdentity.onceExisted(resource)) {
+        api.event(
+            resource,
+            false,
+            "DataKept",
+            "deleted without the annotation %s=true, so its data stays on %s: see that StorageNode's status.orphanedVolumes"
+                .formatted(Names.ERASE_ANNOTATION, cluster.nodeName()));
+      }
     }
   }
 
-  /** Returns what stands in the way, or empty once none of the resource's data is left. */
+  /** Returns what stands in the way, or empty once no data is left to erase. */
   private Optional<Finding> deleteData(TieredVolume resource) {
     String name = resource.getMetadata().getName();
     if (resource.getSpec().attachTo != null) {
@@ -204,6 +215,9 @@ final class VolumeReconciler implements AutoCloseable {
           "Attached",
           "the volume is attached to %s: stop the pods that use it"
               .formatted(resource.getSpec().attachTo));
+    }
+    if (!resource.eraseRequested()) {
+      return Optional.empty();
     }
     try {
       Optional<Volume> whole = whole(name);
@@ -213,17 +227,16 @@ final class VolumeReconciler implements AutoCloseable {
             "the volume may have data on pools that are not open (%s). Bring their disks back, or delete those StoragePools"
                 .formatted(Listing.of(pools.awaited())));
       }
-      // An incomplete volume does not show its id. Status has one only if it matched when whole.
-      boolean ours =
-          whole
-              .map(volume -> VolumeIdentity.owns(resource, volume))
-              .orElseGet(
-                  () ->
-                      resource.getStatus().volumeId != null
-                          && engine.unavailableVolumes().containsKey(name));
-      if (ours && isCurrent(resource)) {
-        engine.deleteVolume(name);
-        log.info("Deleted the volume {}", name);
+      if (whole.filter(volume -> VolumeIdentity.owns(resource, volume)).isPresent()) {
+        if (isCurrent(resource)) {
+          engine.deleteVolume(name);
+          log.info("Deleted the volume {}", name);
+        }
+      } else if (whole.isEmpty() && engine.unavailableVolumes().containsKey(name)) {
+        Optional<UUID> id = VolumeIdentity.id(resource);
+        if (id.isPresent() && isCurrent(resource)) {
+          engine.deleteUnavailableVolume(id.get());
+        }
       }
       return Optional.empty();
     } catch (InUseException e) {

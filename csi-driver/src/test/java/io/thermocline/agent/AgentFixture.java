@@ -294,6 +294,12 @@ abstract class AgentFixture {
     client.resource(resource).delete();
   }
 
+  /** Does what the CSI controller does once the claim is gone. */
+  void erase(TieredVolume volume) {
+    merge(volume, "{\"metadata\":{\"annotations\":{\"thermocline.io/erase\":\"true\"}}}");
+    delete(volume);
+  }
+
   void awaitGone(HasMetadata resource) {
     await().until(() -> stored(resource) == null);
   }

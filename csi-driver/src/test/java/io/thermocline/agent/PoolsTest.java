@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.fabric8.kubernetes.client.dsl.base.PatchContext;
+import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import io.thermocline.crds.Names;
 import io.thermocline.crds.StoragePool;
 import io.thermocline.crds.StoragePoolSpec;
@@ -149,7 +151,7 @@ class PoolsTest extends AgentFixture {
     assertThat(stored(pool)).isNotNull();
     assertData("v", 1);
 
-    delete(volume);
+    erase(volume);
     awaitGone(pool);
     assertThat(agent.engine().pools()).isEmpty();
     assertThat(Pools.idOn(folder.resolve("p"))).contains(UUID.fromString(pool.getStatus().poolId));
@@ -166,6 +168,24 @@ class PoolsTest extends AgentFixture {
     assertData("v", 1);
 
     assertThat(openFilePool("p").getStatus().poolId).isEqualTo(pool.getStatus().poolId);
+  }
+
+  /** As kubectl replace does. */
+  @Test
+  void anOpenPoolGetsBackAFinalizerAndAnIdThatWereDropped() {
+    StoragePool pool = openFilePool("p");
+
+    client
+        .resource(pool)
+        .patch(
+            PatchContext.of(PatchType.JSON),
+            """
+            [{"op": "remove", "path": "/metadata/finalizers"},
+             {"op": "remove", "path": "/metadata/annotations"}]""");
+
+    await().until(() -> stored(pool).hasFinalizer(Names.POOL_FINALIZER));
+    assertThat(stored(pool).getMetadata().getAnnotations())
+        .containsEntry("thermocline.io/pool-id", pool.getStatus().poolId);
   }
 
   @Test
@@ -205,7 +225,7 @@ class PoolsTest extends AgentFixture {
     delete(dead);
     assertThat(awaitBlocked(dead, "HoldsData")).contains("data of v");
 
-    delete(volume);
+    erase(volume);
     awaitGone(volume);
     awaitGone(dead);
     assertThat(agent.engine().pool("good").orElseThrow().usedBytes()).isZero();

@@ -7,8 +7,10 @@ import io.thermocline.crds.StoragePool;
 import io.thermocline.crds.TieredVolume;
 import io.thermocline.crds.TieredVolumeStatus.PoolUse;
 import io.thermocline.crds.status.Conditions;
+import io.thermocline.crds.status.Statuses;
 import io.thermocline.engine.volume.Volume;
 import java.io.IOException;
+import java.util.UUID;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -39,7 +41,7 @@ class VolumesTest extends AgentFixture {
                 assertThat(stored(volume).getStatus().pools)
                     .containsExactly(new PoolUse("fast", EXTENT), new PoolUse("slow", 2 * EXTENT)));
 
-    delete(volume);
+    erase(volume);
     awaitGone(volume);
     assertThat(agent.engine().volumes()).isEmpty();
     await().until(() -> stored(fast).getStatus().usedBytes == 0);
@@ -52,7 +54,7 @@ class VolumesTest extends AgentFixture {
     merge(volume, "{\"spec\":{\"attachTo\":\"node1\"}}");
 
     try (AutoCloseable _ = engineVolume("v").lease()) {
-      delete(volume);
+      erase(volume);
       assertThat(awaitBlocked(volume, "Attached")).contains(NODE);
       merge(volume, "{\"spec\":{\"attachTo\":null}}");
       awaitBlocked(volume, "InUse");
@@ -72,6 +74,52 @@ class VolumesTest extends AgentFixture {
     assertData("v", 1);
   }
 
+  /** Deleting the CustomResourceDefinitions deletes every resource in this way. */
+  @Test
+  void deletingTheResourcesButNotTheClaimsKeepsTheData() throws IOException {
+    TieredVolume volume = provision("v");
+    write("v", "fast", 0, 1);
+
+    delete(volume);
+    delete(fast);
+
+    awaitGone(volume);
+    assertData("v", 1);
+    awaitEvent(volume, "Warning", "DataKept");
+    assertThat(awaitBlocked(fast, "HoldsData")).contains("data of v");
+
+    stop();
+    deleteByForce(fast);
+    start();
+    openFilePool("fast");
+    awaitReady(place(restore(volume), NODE));
+    assertData("v", 1);
+  }
+
+  @Test
+  void aRestoredVolumeThatLostADiskCanBeErased() throws IOException {
+    TieredVolume backup = orphanOnADeadDisk();
+    TieredVolume restored = place(restore(backup), NODE);
+    assertThat(awaitRefusal(restored, "PoolMissing")).contains(backup.getStatus().volumeId);
+
+    erase(restored);
+
+    awaitGone(restored);
+    assertThat(agent.engine().pool("fast").orElseThrow().usedBytes()).isZero();
+  }
+
+  @Test
+  void anIncompleteVolumeIsNotErasedForAnotherOfItsName() throws IOException {
+    orphanOnADeadDisk();
+    TieredVolume other = place(newVolume("v"), NODE);
+    Statuses.update(client, other, v -> v.getStatus().volumeId = UUID.randomUUID().toString());
+
+    erase(other);
+
+    awaitGone(other);
+    assertThat(agent.engine().unavailableVolumes()).containsOnlyKeys("v");
+  }
+
   @Test
   void aNewResourceIsNotServedFromAnOlderVolumeAndDoesNotDeleteIt() throws IOException {
     String id = orphan("v").getStatus().volumeId;
@@ -79,7 +127,7 @@ class VolumesTest extends AgentFixture {
     TieredVolume namesake = place(newVolume("v"), NODE);
 
     assertThat(awaitRefusal(namesake, "NameTaken")).contains("thermocline.io/volume-id=" + id);
-    delete(namesake);
+    erase(namesake);
     awaitGone(namesake);
     assertData("v", 1);
   }
@@ -90,7 +138,7 @@ class VolumesTest extends AgentFixture {
     TieredVolume larger = restore(backup);
     larger.getSpec().sizeBytes *= 2;
     awaitRefusal(place(larger, NODE), "SizeMismatch");
-    delete(larger);
+    erase(larger);
     awaitGone(larger);
 
     awaitReady(place(restore(backup), NODE));
@@ -150,7 +198,7 @@ class VolumesTest extends AgentFixture {
     start();
 
     assertThat(awaitRefusal(volume, "PoolMissing")).contains("slow");
-    delete(volume);
+    erase(volume);
     assertThat(awaitBlocked(volume, "PoolMissing")).contains("slow");
 
     rename("away", "slow");
@@ -167,7 +215,7 @@ class VolumesTest extends AgentFixture {
     await().until(() -> refusals.get() > 0);
 
     TieredVolume fresh = place(newVolume("fresh"), NODE);
-    delete(doomed);
+    erase(doomed);
     awaitRounds();
     assertThat(agent.engine().volumes()).extracting(Volume::name).containsExactly("doomed");
     assertThat(Conditions.find(stored(fresh), Conditions.READY)).isEmpty();
@@ -182,7 +230,7 @@ class VolumesTest extends AgentFixture {
     TieredVolume volume = provision("v");
     write("v", "fast", 0, 2);
     stop();
-    delete(volume);
+    erase(volume);
     start();
 
     awaitGone(volume);
@@ -195,6 +243,18 @@ class VolumesTest extends AgentFixture {
     write(name, "fast", 0, 1);
     stop();
     deleteByForce(volume);
+    start();
+    return volume;
+  }
+
+  private TieredVolume orphanOnADeadDisk() throws IOException {
+    StoragePool slow = openFilePool("slow");
+    TieredVolume volume = provision("v");
+    write("v", "fast", 0, 1);
+    write("v", "slow", 1, 1);
+    stop();
+    deleteByForce(volume);
+    deleteByForce(slow);
     start();
     return volume;
   }

@@ -22,6 +22,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class AttachAndDeleteTest {
   @AutoClose private RunningController controller;
@@ -114,6 +116,45 @@ class AttachAndDeleteTest {
     controller.cluster.setRunning(true);
     controller.calls().deleteVolume(delete("a"));
     assertThat(controller.cluster.volumes()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aDeleteAsksForTheDataToBeErased(boolean resourceDeletedFirst) {
+    controller.cluster.setRunning(false);
+    if (resourceDeletedFirst) {
+      controller.cluster.client.resource(controller.cluster.volume("a")).delete();
+    }
+    assertThat(controller.cluster.volume("a").getMetadata().getAnnotations()).isEmpty();
+
+    await()
+        .untilAsserted(
+            () ->
+                assertRefused(
+                    () -> controller.callsWithin(600).deleteVolume(delete("a")),
+                    DEADLINE_EXCEEDED,
+                    "the agent on node node1"));
+
+    await().until(() -> controller.cluster.volume("a").isMarkedForDeletion());
+    assertThat(controller.cluster.volume("a").getMetadata().getAnnotations())
+        .containsEntry("thermocline.io/erase", "true");
+  }
+
+  @Test
+  void attachingWithdrawsAnErasureThatWasNeverCarriedOut() {
+    controller
+        .cluster
+        .client
+        .resource(controller.cluster.volume("a"))
+        .edit(
+            volume -> {
+              volume.getMetadata().getAnnotations().put("thermocline.io/erase", "true");
+              return volume;
+            });
+
+    controller.calls().controllerPublishVolume(attach("a", NODE));
+
+    assertThat(controller.cluster.volume("a").getMetadata().getAnnotations()).isEmpty();
   }
 
   @Test

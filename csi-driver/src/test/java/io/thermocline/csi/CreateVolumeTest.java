@@ -73,6 +73,15 @@ class CreateVolumeTest {
     assertThat(resource.getSpec().preferredNodes).containsExactly(OTHER_NODE);
   }
 
+  /** A restore drops the status, and the operator then places the volume again by its spec. */
+  @Test
+  void theSpecOfACreatedVolumeAllowsOnlyTheNodeThatHasItsData() {
+    Volume first = send(newVolume("a", GIB, BLOCK));
+
+    assertThat(controller.cluster.volume("a").getSpec().allowedNodes).containsExactly(NODE);
+    assertThat(send(newVolume("a", GIB, BLOCK))).isEqualTo(first);
+  }
+
   @Test
   void oddSizesAreRoundedUpOnceAndRetriesGetTheSameVolume() throws IOException {
     Map<Long, Long> sizes =

@@ -1,6 +1,7 @@
 package io.thermocline.csi.controller;
 
 import io.fabric8.kubernetes.client.KubernetesClient;
+import io.thermocline.crds.Names;
 import io.thermocline.crds.StorageNode;
 import io.thermocline.crds.TieredVolume;
 import io.thermocline.crds.status.Conditions;
@@ -64,6 +65,8 @@ final class Attaching {
     if (!node.equals(volume.getSpec().attachTo)) {
       requireAttachable(volume, node);
       volume.getSpec().attachTo = node;
+      // A deletion that was cut short may have left this, and the volume is wanted after all.
+      volume.getMetadata().getAnnotations().remove(Names.ERASE_ANNOTATION);
       volumes.update(volume);
     } else if (node.equals(volume.getStatus().head)) {
       return new Done<>(ControllerPublishVolumeResponse.getDefaultInstance());

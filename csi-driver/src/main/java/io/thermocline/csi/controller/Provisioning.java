@@ -64,6 +64,10 @@ final class Provisioning {
                 "volume %s is in use on node %s; delete the pods that use it first"
                     .formatted(id, volume.getSpec().attachTo));
           }
+          if (!volume.eraseRequested()) {
+            volume.getMetadata().getAnnotations().put(Names.ERASE_ANNOTATION, "true");
+            volume = volumes.update(volume);
+          }
           if (!volume.isMarkedForDeletion()) {
             volumes.delete(volume);
           }
@@ -89,7 +93,17 @@ final class Provisioning {
       return awaitPlace(volume, wanted);
     }
     requireCompatible(volume, wanted, request);
-    return Descriptions.exists(volume) ? new Done<>(volume) : new Waiting<>(agentOf(volume));
+    return Descriptions.exists(volume) ? new Done<>(pin(volume)) : new Waiting<>(agentOf(volume));
+  }
+
+  /** A restore from backup drops the status, and the volume is then placed again by its spec. */
+  private TieredVolume pin(TieredVolume volume) {
+    List<String> home = List.of(volume.node().orElseThrow());
+    if (volume.getSpec().allowedNodes.equals(home)) {
+      return volume;
+    }
+    volume.getSpec().allowedNodes = home;
+    return volumes.update(volume);
   }
 
   /** An unplaced volume has no data, so it is deleted rather than left in a retry's way. */

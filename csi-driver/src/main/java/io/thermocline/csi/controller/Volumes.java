@@ -64,8 +64,11 @@ final class Volumes {
     client.resource(volume).create();
   }
 
-  void update(TieredVolume volume) {
-    client.resource(volume).lockResourceVersion(volume.getMetadata().getResourceVersion()).update();
+  TieredVolume update(TieredVolume volume) {
+    return client
+        .resource(volume)
+        .lockResourceVersion(volume.getMetadata().getResourceVersion())
+        .update();
   }
 
   void delete(TieredVolume volume) {
