@@ -31,6 +31,9 @@ final class VolumeReconciler implements AutoCloseable {
   /** A lease ends without any change to a resource, so a blocked deletion has to look again. */
   private static final Duration DELETION_RETRY = Duration.ofSeconds(1);
 
+  /** The pools that were open when the volume was about to be created. */
+  private static final String CREATING_ANNOTATION = "thermocline.io/creation-pools";
+
   private final Cluster cluster;
   private final Api api;
   private final Engine engine;
@@ -77,13 +80,19 @@ final class VolumeReconciler implements AutoCloseable {
   private void provide(TieredVolume seen) {
     TieredVolume resource = api.hold(seen, Names.VOLUME_FINALIZER, Map.of());
     try {
-      Optional<Volume> existing = engine.volume(resource.getMetadata().getName());
-      Optional<Volume> volume = existing.isPresent() ? existing : create(resource);
-      if (volume.isPresent()) {
-        check(resource, volume.get());
-        VolumeIdentity.stamp(resource, volume.get());
-        report(resource, volume.get());
+      String name = resource.getMetadata().getName();
+      Volume volume = engine.volume(name).orElse(null);
+      if (volume == null) {
+        Optional<TieredVolume> wanted = prepareToCreate(resource);
+        if (wanted.isEmpty()) {
+          return;
+        }
+        resource = wanted.get();
+        volume = engine.createVolume(name, resource.getSpec().sizeBytes);
       }
+      check(resource, volume);
+      VolumeIdentity.stamp(resource, volume);
+      report(resource, volume);
     } catch (Refusal refusal) {
       api.report(resource, refusal.finding());
     } catch (VolumeUnavailableException e) {
@@ -94,7 +103,7 @@ final class VolumeReconciler implements AutoCloseable {
   }
 
   /** Empty if the resource is no longer wanted. */
-  private Optional<Volume> create(TieredVolume seen) throws IOException, Refusal {
+  private Optional<TieredVolume> prepareToCreate(TieredVolume seen) throws Refusal {
     Optional<TieredVolume> resource =
         VolumeIdentity.onceExisted(seen)
             ? Optional.of(seen)
@@ -105,9 +114,25 @@ final class VolumeReconciler implements AutoCloseable {
           "the volume was created earlier but is on no open pool of %s, and will not be made anew. Bring its disks back, or delete the claim%s"
               .formatted(cluster.nodeName(), awaitedPools()));
     }
-    return resource.isEmpty()
-        ? Optional.empty()
-        : Optional.of(engine.createVolume(seen.getMetadata().getName(), seen.getSpec().sizeBytes));
+    return resource.isEmpty() ? resource : Optional.of(notePools(resource.get()));
+  }
+
+  /**
+   * An attempt that was never reported may have left the volume on a pool that is now away. Were a
+   * second one made, the engine would refuse that pool, with all of its other volumes.
+   */
+  private TieredVolume notePools(TieredVolume resource) throws Refusal {
+    String noted = resource.getMetadata().getAnnotations().getOrDefault(CREATING_ANNOTATION, "");
+    List<String> away =
+        pools.awaited().stream().filter(List.of(noted.split(",", -1))::contains).toList();
+    if (!away.isEmpty()) {
+      throw new Refusal(
+          "PoolMissing",
+          "the volume may have been created on pools that are not open (%s). Bring their disks back, or delete those StoragePools"
+              .formatted(Listing.of(away)));
+    }
+    String open = String.join(",", engine.pools().stream().map(Pool::name).sorted().toList());
+    return api.hold(resource, Names.VOLUME_FINALIZER, Map.of(CREATING_ANNOTATION, open));
   }
 
   private void check(TieredVolume resource, Volume volume) throws Refusal {

@@ -8,6 +8,7 @@ import io.thermocline.crds.TieredVolume;
 import io.thermocline.crds.TieredVolumeStatus.PoolUse;
 import io.thermocline.crds.status.Conditions;
 import io.thermocline.crds.status.Statuses;
+import io.thermocline.engine.Engine;
 import io.thermocline.engine.volume.Volume;
 import java.io.IOException;
 import java.util.UUID;
@@ -149,9 +150,7 @@ class VolumesTest extends AgentFixture {
 
   @Test
   void aCrashBetweenCreatingAndReportingLeavesOneVolume() throws IOException {
-    refused =
-        request ->
-            request.getMethod().equals("PATCH") && request.getPath().endsWith("tieredvolumes/v");
+    refuseToRecordOnceCreated("v");
     TieredVolume volume = place(newVolume("v"), NODE);
     await().until(() -> refusals.get() > 0);
     String id = engineVolume("v").id().toString();
@@ -161,6 +160,30 @@ class VolumesTest extends AgentFixture {
     start();
 
     assertThat(awaitReady(volume).getStatus().volumeId).isEqualTo(id);
+  }
+
+  @Test
+  void aCrashBeforeReportingAndADiskThatIsLateLeaveThatDiskUsable() throws IOException {
+    TieredVolume precious = provision("precious");
+    write("precious", "fast", 0, 1);
+    refuseToRecordOnceCreated("v");
+    TieredVolume volume = place(newVolume("v"), NODE);
+    await().until(() -> refusals.get() > 0);
+    stop();
+    refused = _ -> false;
+    rename("fast", "away");
+    client.resource(newFilePool("spare")).create();
+    start();
+    awaitRefusal(precious, "DataMissing");
+    assertThat(awaitRefusal(volume, "PoolMissing")).contains("fast");
+    provision("another");
+
+    rename("away", "fast");
+
+    awaitReady(fast);
+    awaitReady(precious);
+    awaitReady(volume);
+    assertData("precious", 1);
   }
 
   @Test
@@ -245,6 +268,15 @@ class VolumesTest extends AgentFixture {
     deleteByForce(volume);
     start();
     return volume;
+  }
+
+  private void refuseToRecordOnceCreated(String name) {
+    Engine engine = agent.engine();
+    refused =
+        request ->
+            request.getMethod().equals("PATCH")
+                && request.getPath().endsWith("tieredvolumes/" + name)
+                && engine.volumes().stream().anyMatch(volume -> volume.name().equals(name));
   }
 
   private TieredVolume orphanOnADeadDisk() throws IOException {
