@@ -4,6 +4,7 @@ import io.thermocline.engine.block.BlockDevice;
 import io.thermocline.engine.fuse.ClientThread;
 import io.thermocline.engine.fuse.FuseMount;
 import io.thermocline.engine.fuse.FuseServer;
+import io.thermocline.engine.keeper.Held;
 import io.thermocline.engine.loop.LoopDevice;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -11,6 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -18,7 +20,10 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One volume's mount, server and loop devices. Whatever opens the file or a loop device runs on a
- * {@link ClientThread}. Callers take turns, except for {@link #path}.
+ * {@link ClientThread}. Callers take turns, except to look at it or to wait for it.
+ *
+ * <p>An inherited one is <em>paused</em> until it is given its volume. Nothing may touch its mount
+ * or open its loop devices meanwhile, as that would wait.
  */
 final class Attachment {
   private static final Logger LOG = LoggerFactory.getLogger(Attachment.class);
@@ -26,29 +31,115 @@ final class Attachment {
   private final String name;
   private final Path file;
   private final Path folder;
-  private final BlockDevice device;
-  private final AutoCloseable lease;
-  private final FuseServer server;
+  private final Connection connection;
+  private volatile @Nullable Service service;
+  private volatile @Nullable Note note;
   private volatile @Nullable LoopDevice writable;
   private volatile @Nullable LoopDevice readOnly;
 
-  /** Mounts the file. Loop devices are made on demand. */
-  Attachment(String name, Path file, BlockDevice device, AutoCloseable lease) throws IOException {
+  private record Service(Keeping.Leased volume, FuseServer server) {}
+
+  private Attachment(String name, Path file, Connection connection) {
     this.name = name;
     this.file = file;
-    this.folder = Files.createDirectories(Objects.requireNonNull(file.getParent()));
-    this.device = device;
-    this.lease = lease;
-    String fileName = file.getFileName().toString();
-    this.server = FuseServer.start(FuseMount.mount(folder), name, fileName, device);
+    this.folder = Objects.requireNonNull(file.getParent());
+    this.connection = connection;
+  }
+
+  /** Mounts the file. Loop devices are made on demand. */
+  static Attachment mount(String name, Path file, Keeping.Leased volume, boolean forSuccessor)
+      throws IOException {
+    Path folder = Files.createDirectories(Objects.requireNonNull(file.getParent()));
+    Attachment made = new Attachment(name, file, Connection.mount(folder, forSuccessor));
+    try {
+      made.service = new Service(volume, made.newServer(volume).start());
+    } catch (IOException | OutOfMemoryError e) {
+      made.unmount();
+      throw e;
+    }
+    return made;
+  }
+
+  /** A predecessor's attachment, paused. */
+  static Attachment inherit(Note note, Path file, Connection connection, List<LoopDevice> bound)
+      throws IOException {
+    Attachment found = new Attachment(note.name(), file, connection);
+    found.note = note;
+    for (LoopDevice loop : bound) {
+      if (loop.fileName().equals(found.fileName())) {
+        // The number comes first, since anyone can set the writable device read-only.
+        if (loop.number() == note.loopNumber() || !loop.isReadOnly()) {
+          found.writable = loop;
+        } else {
+          found.readOnly = loop;
+        }
+      }
+    }
+    return found;
+  }
+
+  void resume(Keeping.Leased volume) {
+    service = new Service(volume, newServer(volume).takeOver());
+  }
+
+  private FuseServer newServer(Keeping.Leased volume) {
+    return connection.newServer(name, fileName(), volume.device());
+  }
+
+  String name() {
+    return name;
+  }
+
+  /** No other attachment has had it. */
+  String fileName() {
+    return file.getFileName().toString();
+  }
+
+  boolean isPaused() {
+    return service == null;
+  }
+
+  private Optional<Keeping.Leased> volume() {
+    return Optional.ofNullable(service).map(Service::volume);
   }
 
   boolean serves(BlockDevice other) {
-    return device.equals(other);
+    return volume().filter(volume -> volume.device().equals(other)).isPresent();
   }
 
   boolean holds(AutoCloseable other) {
-    return lease.equals(other);
+    return volume().filter(volume -> volume.lease().equals(other)).isPresent();
+  }
+
+  /** From now on the attachment is worth keeping for a successor. */
+  void identify(UUID volumeId) {
+    note = new Note(name, volumeId, Objects.requireNonNull(writable).number());
+  }
+
+  Optional<UUID> volumeId() {
+    return Optional.ofNullable(note).map(Note::volumeId);
+  }
+
+  Optional<Held> toHold() {
+    return Optional.ofNullable(note).map(known -> connection.toHold(fileName(), known.text()));
+  }
+
+  /** Does work that may wait for the device, and lets the keeper see that meanwhile. */
+  <T> T waitingFor(ClientThread.Work<T> work) throws IOException {
+    connection.addWaiters(1);
+    try {
+      return work.call();
+    } finally {
+      connection.addWaiters(-1);
+    }
+  }
+
+  boolean hasWaiters() {
+    return connection.hasWaiters();
+  }
+
+  private <T> T asClient(ClientThread.Work<T> work) throws IOException {
+    return waitingFor(() -> ClientThread.call(work));
   }
 
   /** The writable device, unless someone has released it behind our back. */
@@ -76,17 +167,17 @@ final class Attachment {
   private LoopDevice bind(@Nullable LoopDevice known, boolean readOnly) throws IOException {
     return known != null && known.isBound()
         ? known
-        : ClientThread.call(() -> LoopDevice.bind(file, readOnly));
+        : asClient(() -> LoopDevice.bind(file, readOnly));
   }
 
   /** The read-only device comes first. */
-  private List<LoopDevice> loops() {
+  List<LoopDevice> loops() {
     return Stream.of(readOnly, writable).filter(Objects::nonNull).toList();
   }
 
   /** Releases all loop devices, or none of them: then it returns one that is in use. */
   Optional<Busy> tryRelease() throws IOException {
-    return ClientThread.call(
+    return asClient(
         () -> {
           for (LoopDevice loop : loops()) {
             if (loop.isClaimed()) {
@@ -122,7 +213,7 @@ final class Attachment {
   /** Saves what the kernel still caches for devices in use, and lets them go with their users. */
   void abandon() throws IOException {
     for (LoopDevice loop : loops()) {
-      ClientThread.call(
+      asClient(
           () -> {
             try {
               loop.sync();
@@ -134,18 +225,30 @@ final class Attachment {
     }
   }
 
-  /** Stops serving. After this the device gets no more requests. */
+  /** Removes the mount, which fails whatever still waits for it. The keeper must have let go. */
   void unmount() throws IOException {
     FuseMount.unmount(folder);
-    server.awaitEnd();
+    leave();
     Files.deleteIfExists(folder);
   }
 
+  /** Stops serving. After this the volume gets no more requests. */
+  void leave() throws IOException {
+    Service running = service;
+    if (running != null) {
+      running.server().stop();
+    }
+    connection.close();
+  }
+
   void flushAndEndLease() throws IOException {
-    try {
-      device.flush();
-    } finally {
-      endLease(name, lease);
+    Service ended = service;
+    if (ended != null) {
+      try {
+        ended.volume().device().flush();
+      } finally {
+        endLease(name, ended.volume().lease());
+      }
     }
   }
 

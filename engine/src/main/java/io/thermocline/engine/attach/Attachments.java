@@ -1,6 +1,7 @@
 package io.thermocline.engine.attach;
 
 import io.thermocline.engine.block.BlockDevice;
+import io.thermocline.engine.fuse.ClientThread;
 import io.thermocline.engine.fuse.FuseMount;
 import io.thermocline.engine.linux.Descriptor;
 import io.thermocline.engine.linux.SystemCalls;
@@ -12,10 +13,13 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,7 +27,8 @@ import org.slf4j.LoggerFactory;
  * The kernel block devices of one process. It is thread-safe, and every call can be repeated.
  *
  * <p>This process answers the devices' requests. If it also reads, writes or opens one itself, it
- * must do so on a {@link io.thermocline.engine.fuse.ClientThread}; a child process needs no care.
+ * must do so on a {@link ClientThread}. Once a keeper has the device, that and any child process
+ * that uses it must also run within {@link #waitingFor}.
  */
 public final class Attachments implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Attachments.class);
@@ -35,7 +40,11 @@ public final class Attachments implements AutoCloseable {
 
   private static final Duration RETRY_EVERY = Duration.ofMillis(100);
 
+  /** For a tool such as umount, which has to write out a file system's cache before it can end. */
+  private static final Duration WAITERS_END_WITHIN = Duration.ofMinutes(1);
+
   private final StateFolder state;
+  private final @Nullable Succession succession;
   private final Map<String, Attachment> attached = new ConcurrentHashMap<>();
 
   /** Calls for one name take turns; one that waits for a slow disk holds up few others. */
@@ -48,11 +57,54 @@ public final class Attachments implements AutoCloseable {
    * predecessor left. The folder has to outlive the process for that.
    */
   public Attachments(Path stateDir) throws IOException {
+    this(stateDir, Optional.empty());
+  }
+
+  /**
+   * The same, but takes over what a keeper holds. Each such device is served as soon as its volume
+   * is open, and is paused until then.
+   */
+  public Attachments(Path stateDir, Optional<Keeping> keeping) throws IOException {
     Optional<String> obstacle = whyUnavailable();
     if (obstacle.isPresent()) {
       throw new IOException("cannot make block devices: " + obstacle.get());
     }
     state = new StateFolder(stateDir);
+    succession = keeping.map(Succession::new).orElse(null);
+    try {
+      if (succession != null) {
+        succession.inherit(state).forEach(found -> attached.put(found.name(), found));
+      }
+      state.clearAllBut(attached.values());
+    } catch (IOException | RuntimeException e) {
+      try (state;
+          succession) {
+        for (Attachment inherited : attached.values()) {
+          inherited.leave();
+        }
+      }
+      throw e;
+    }
+    if (succession != null) {
+      succession.start(this::settlePaused);
+    }
+  }
+
+  private void settlePaused(Succession from) {
+    for (Attachment attachment : attached.values()) {
+      String name = attachment.name();
+      if (attachment.isPaused()) {
+        synchronized (turnOf(name)) {
+          try {
+            if (!closed && isPaused(name) && !from.tryResume(attachment) && from.isOverdue()) {
+              failIfPaused(name);
+            }
+          } catch (IOException | RuntimeException e) {
+            LOG.error("Could not take {} over", name, e);
+          }
+        }
+      }
+    }
   }
 
   /** Says what this process lacks to make block devices, if anything. */
@@ -90,6 +142,7 @@ public final class Attachments implements AutoCloseable {
         if (known == null) {
           return attachAnew(name, device, lease);
         }
+        requireServed(known);
         if (!known.serves(device)) {
           throw new IOException("another volume is attached as " + name + "; detach it first");
         }
@@ -111,7 +164,9 @@ public final class Attachments implements AutoCloseable {
       throw new IllegalArgumentException(
           "cannot attach '" + name + "': a name has letters, digits, '_', '.' and '-'");
     }
-    Attachment attachment = new Attachment(name, state.newFile(name), device, lease);
+    Attachment attachment =
+        Attachment.mount(
+            name, state.newFile(name), new Keeping.Leased(device, lease), succession != null);
     try {
       Path path = attachment.bindWritable();
       attached.put(name, attachment);
@@ -120,6 +175,59 @@ public final class Attachments implements AutoCloseable {
     } catch (IOException | RuntimeException e) {
       attachment.unmount();
       throw e;
+    }
+  }
+
+  /**
+   * Has the keeper, if there is one, hold an attached device for a successor. Until this call the
+   * device dies with the process, and so frees a mkfs or mount that waits for it.
+   */
+  public void keep(String name, UUID volumeId) {
+    synchronized (turnOf(name)) {
+      Attachment attachment = attached.get(name);
+      if (succession != null && attachment != null && !attachment.isPaused()) {
+        attachment.identify(volumeId);
+        succession.keep(attachment);
+      }
+    }
+  }
+
+  /**
+   * Does work in which this process or a child may wait for a device, or for a file system on it.
+   * If the process is killed meanwhile and cannot end, the keeper knows which device is to blame.
+   */
+  public <T> T waitingFor(String name, ClientThread.Work<T> work) throws IOException {
+    Attachment attachment = attached.get(name);
+    return attachment == null ? work.call() : attachment.waitingFor(work);
+  }
+
+  public Set<String> names() {
+    return Set.copyOf(attached.keySet());
+  }
+
+  /** Whether the device is a predecessor's and waits for its volume, as does all that uses it. */
+  public boolean isPaused(String name) {
+    Attachment attachment = attached.get(name);
+    return attachment != null && attachment.isPaused();
+  }
+
+  /** Stops waiting for a paused device's volume. Its I/O fails, and it goes with its last user. */
+  public void failIfPaused(String name) throws IOException {
+    synchronized (turnOf(name)) {
+      Attachment attachment = attached.get(name);
+      if (attachment != null && attachment.isPaused()) {
+        LOG.error("Giving up on {}: its volume is on no open pool, so its device now fails", name);
+        finish(name, attachment);
+        for (LoopDevice loop : attachment.loops()) {
+          StateFolder.clear(loop);
+        }
+      }
+    }
+  }
+
+  private static void requireServed(Attachment attachment) throws IOException {
+    if (attachment.isPaused()) {
+      throw new IOException(attachment.name() + " is paused until its volume's pools are open");
     }
   }
 
@@ -139,6 +247,7 @@ public final class Attachments implements AutoCloseable {
       if (attachment == null) {
         throw new IOException(name + " is not attached");
       }
+      requireServed(attachment);
       return attachment.bindReadOnly();
     }
   }
@@ -151,6 +260,7 @@ public final class Attachments implements AutoCloseable {
    */
   public void detach(String name) throws IOException {
     synchronized (turnOf(name)) {
+      failIfPaused(name);
       Attachment attachment = attached.get(name);
       if (attachment != null) {
         release(name, attachment);
@@ -174,6 +284,9 @@ public final class Attachments implements AutoCloseable {
   }
 
   private void finish(String name, Attachment attachment) throws IOException {
+    if (succession != null) {
+      succession.drop(attachment);
+    }
     attachment.unmount();
     attached.remove(name);
     attachment.flushAndEndLease();
@@ -181,20 +294,22 @@ public final class Attachments implements AutoCloseable {
   }
 
   /**
-   * Detaches everything. A device still in use is cut off, after the kernel has written out what it
-   * had cached: its users get I/O errors from then on, and no acknowledged write is lost.
+   * Leaves the devices that a keeper holds paused for a successor, and detaches the others. One of
+   * those that is still in use is cut off, after the kernel has written out what it had cached: its
+   * users get I/O errors from then on, and no acknowledged write is lost.
    */
   @Override
   public synchronized void close() throws IOException {
     closed = true;
     IOException failure = null;
+    awaitWaiters();
     for (Object turn : turns) {
       // Every turn is taken once, so that an attach under way is not missed.
       synchronized (turn) {
         for (Map.Entry<String, Attachment> entry : attached.entrySet()) {
           try {
             if (turnOf(entry.getKey()).equals(turn)) {
-              cutOff(entry.getKey(), entry.getValue());
+              end(entry.getKey(), entry.getValue());
             }
           } catch (IOException e) {
             LOG.error("Could not detach {} cleanly: {}", entry.getKey(), e.getMessage());
@@ -203,9 +318,35 @@ public final class Attachments implements AutoCloseable {
         }
       }
     }
+    if (succession != null) {
+      succession.close();
+    }
     state.close();
     if (failure != null) {
       throw failure;
+    }
+  }
+
+  /** Before any device is paused, so that the others are served meanwhile. */
+  private void awaitWaiters() {
+    long startNanos = System.nanoTime();
+    while (succession != null
+        && attached.values().stream().anyMatch(Attachment::hasWaiters)
+        && System.nanoTime() - startNanos < WAITERS_END_WITHIN.toNanos()) {
+      LockSupport.parkNanos(RETRY_EVERY.toNanos());
+    }
+  }
+
+  private void end(String name, Attachment attachment) throws IOException {
+    if (succession != null && succession.bequeath(attachment)) {
+      attached.remove(name);
+      attachment.leave();
+      attachment.flushAndEndLease();
+      LOG.info("Left {} with the keeper, paused for the next process", name);
+    } else if (attachment.isPaused()) {
+      failIfPaused(name);
+    } else {
+      cutOff(name, attachment);
     }
   }
 

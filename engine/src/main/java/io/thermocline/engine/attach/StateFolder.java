@@ -1,5 +1,7 @@
 package io.thermocline.engine.attach;
 
+import static java.util.stream.Collectors.toSet;
+
 import io.thermocline.engine.fuse.ClientThread;
 import io.thermocline.engine.fuse.FuseMount;
 import io.thermocline.engine.linux.LockFile;
@@ -9,6 +11,9 @@ import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Collection;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,12 +47,6 @@ final class StateFolder implements AutoCloseable {
                             + folder
                             + "; stop it or choose another folder"));
     filePrefix = "thermocline-" + lock.identity() + "-";
-    try {
-      clearLeftovers();
-    } catch (IOException | RuntimeException e) {
-      lock.close();
-      throw e;
-    }
   }
 
   /** A path for a volume's file, whose last part no other attachment has had. */
@@ -56,22 +55,34 @@ final class StateFolder implements AutoCloseable {
     return mounts.resolve(name).resolve(filePrefix + unique);
   }
 
-  private void clearLeftovers() throws IOException {
+  /** The path that a predecessor gave a file, if the file is from this folder. */
+  Optional<Path> earlierFile(String name, String fileName) {
+    return Optional.of(mounts.resolve(name).resolve(fileName))
+        .filter(_ -> fileName.startsWith(filePrefix));
+  }
+
+  /** Clears the mounts and loop devices of predecessors, apart from those that are inherited. */
+  void clearAllBut(Collection<Attachment> inherited) throws IOException {
+    Set<String> names = inherited.stream().map(Attachment::name).collect(toSet());
+    Set<String> files = inherited.stream().map(Attachment::fileName).collect(toSet());
     // Mounts first: unmounting fails any request that the dead server left unanswered.
     try (DirectoryStream<Path> folders = Files.newDirectoryStream(mounts)) {
       for (Path folder : folders) {
-        FuseMount.unmount(folder);
-        Files.delete(folder);
+        if (!names.contains(folder.getFileName().toString())) {
+          FuseMount.unmount(folder);
+          Files.delete(folder);
+        }
       }
     }
     for (LoopDevice device : LoopDevice.bound()) {
-      if (device.fileName().startsWith(filePrefix)) {
+      if (device.fileName().startsWith(filePrefix) && !files.contains(device.fileName())) {
         clear(device);
       }
     }
   }
 
-  private static void clear(LoopDevice device) throws IOException {
+  /** Lets go of a loop device whose mount is dead. */
+  static void clear(LoopDevice device) throws IOException {
     boolean inUse =
         ClientThread.call(
             () -> {

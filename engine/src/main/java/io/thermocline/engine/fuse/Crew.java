@@ -98,7 +98,7 @@ final class Crew {
     workers--;
   }
 
-  /** Sends the spares back to listen, where they learn that the mount is gone. */
+  /** Sends the spares back to listen, where they learn that the work is over. */
   synchronized void dismiss() {
     dismissed = true;
     calls.release(spares);

@@ -6,72 +6,120 @@ import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 
 import io.thermocline.engine.linux.ErrnoException;
 import io.thermocline.engine.linux.Native;
-import io.thermocline.engine.linux.Pages;
+import io.thermocline.engine.linux.SharedMemory;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 
 /**
- * One worker's buffer, which holds a request and then its reply. Both are placed so that their data
- * starts on a page, and can go to or come from a disk with no copy.
+ * One worker's buffer, which holds a request and its reply. The data of both starts on a page, and
+ * can go to or come from a disk with no copy.
  *
  * <pre>
- *            REQUEST           ARGUMENTS               DATA = 4096
- * request    | header 40       | arguments 40          | data of a write, up to 1 MiB
- * reply                                    | header 16 | body, or data of a read
- *                                          REPLY
+ *            0           BODY = 16      REQUEST     ARGUMENTS      DATA = 4096
+ * request                               | header 40 | arguments 40 | data of a write
+ * reply      | header 16 | body |
+ * to a read                                            | header 16 | data, up to 1 MiB
  * </pre>
  *
- * The reply's header lies over the request's arguments, and is written last.
+ * No reply touches anything that is needed to answer the request again: that to a read covers only
+ * arguments that we ignore. So a successor finds the request whole, whenever the process dies.
  */
 final class Frame implements AutoCloseable {
   static final int MAX_DATA_BYTES = 1 << 20;
   static final int DATA = 4096;
 
+  private static final int BODY = 16;
   private static final int ARGUMENTS = DATA - 40;
   private static final int REQUEST = ARGUMENTS - 40;
-  private static final int REPLY = DATA - 16;
+  private static final int REPLY_HEADER_BYTES = 16;
+  private static final long INTERRUPT_BIT = 1;
 
   private static final FunctionDescriptor TRANSFER =
       FunctionDescriptor.of(JAVA_LONG, JAVA_INT, JAVA_LONG, JAVA_LONG);
   private static final MethodHandle READ = Native.bind("read", TRANSFER);
   private static final MethodHandle WRITE = Native.bind("write", TRANSFER);
 
-  private final MemorySegment memory = Pages.allocate(DATA + MAX_DATA_BYTES);
   private final int descriptor;
+  private final MemorySegment memory;
+  private final int maxWriteBytes;
+  private final Runnable release;
+  private int replyAt;
 
-  Frame(int descriptor) {
+  Frame(int descriptor, MemorySegment memory, int maxWriteBytes, Runnable release) {
     this.descriptor = descriptor;
+    this.memory = memory;
+    this.maxWriteBytes = maxWriteBytes;
+    this.release = release;
   }
 
-  /** Waits for a request. Returns false once the mount is gone. */
-  boolean receive() throws ErrnoException {
-    while (true) {
-      int errno = transfer(READ, REQUEST, memory.byteSize() - REQUEST);
-      if (errno == 0) {
-        return true;
-      }
-      if (errno == ErrnoException.ENODEV) {
-        return false;
-      }
+  /** How a wait for a request ended. */
+  enum Received {
+    REQUEST,
+    NOTHING,
+    MOUNT_GONE
+  }
+
+  /**
+   * Puts every page that a request can reach in memory. The kernel takes no page fault for a thread
+   * that has been killed: it would fail the request that it was copying, with EIO.
+   */
+  void pin() {
+    SharedMemory.pin(memory.asSlice(0, DATA + maxWriteBytes));
+  }
+
+  /** Waits for a request, or for a signal. */
+  Received receive() throws ErrnoException {
+    int errno = transfer(READ, REQUEST, DATA - REQUEST + maxWriteBytes);
+    return switch (errno) {
+      case 0 -> Received.REQUEST;
+      case ErrnoException.ENODEV -> Received.MOUNT_GONE;
       // ENOENT: the request was withdrawn while we were reading it.
-      if (errno != ErrnoException.EINTR && errno != ErrnoException.ENOENT) {
-        throw new ErrnoException("read /dev/fuse", errno);
-      }
-    }
+      case ErrnoException.EINTR, ErrnoException.ENOENT -> Received.NOTHING;
+      default -> throw new ErrnoException("read /dev/fuse", errno);
+    };
   }
 
-  /** Replies with a body of {@code result} bytes, or with an error if that is a negated errno. */
+  /**
+   * Whether the kernel has delivered this request in full and still waits for the reply. It is
+   * asked by a reply to an interrupt of the request, which changes nothing, and which it refuses
+   * with ENOENT for any other request. Request numbers are never used twice.
+   */
+  boolean isAwaited() throws ErrnoException {
+    return unique() != 0 && send(0, unique() | INTERRUPT_BIT, -ErrnoException.EIO);
+  }
+
+  /** Makes the data, and not the body, the content of the next reply. */
+  void replyWithData() {
+    replyAt = DATA - REPLY_HEADER_BYTES;
+  }
+
+  /** Replies with {@code result} bytes, or with an error if that is a negated errno. */
   void reply(int result) throws ErrnoException {
-    int lengthBytes = DATA - REPLY + Math.max(result, 0);
-    memory.set(JAVA_INT, REPLY, lengthBytes);
-    memory.set(JAVA_INT, REPLY + 4, Math.min(result, 0));
-    memory.set(JAVA_LONG, REPLY + 8, memory.get(JAVA_LONG, REQUEST + 8));
-    int errno = transfer(WRITE, REPLY, lengthBytes);
-    // These two say that nobody waits for the reply any more.
+    int at = replyAt;
+    replyAt = 0;
+    send(at, unique(), result);
+  }
+
+  /** Returns false if nobody waits for the reply. */
+  private boolean send(int at, long unique, int result) throws ErrnoException {
+    int lengthBytes = REPLY_HEADER_BYTES + Math.max(result, 0);
+    memory.set(JAVA_INT, at, lengthBytes);
+    memory.set(JAVA_INT, at + 4, Math.min(result, 0));
+    memory.set(JAVA_LONG, at + 8, unique);
+    int errno = transfer(WRITE, at, lengthBytes);
     if (errno > 0 && errno != ErrnoException.ENOENT && errno != ErrnoException.ENODEV) {
       throw new ErrnoException("write /dev/fuse", errno);
     }
+    return errno == 0;
+  }
+
+  private long unique() {
+    return memory.get(JAVA_LONG, REQUEST + 8);
+  }
+
+  int maxWriteBytes() {
+    return maxWriteBytes;
   }
 
   /** Returns the errno, or zero. A message is never transferred in part. */
@@ -117,19 +165,20 @@ final class Frame implements AutoCloseable {
   }
 
   void putShort(int at, int value) {
-    memory.set(JAVA_SHORT, DATA + at, (short) value);
+    memory.set(JAVA_SHORT, BODY + at, (short) value);
   }
 
   void putInt(int at, int value) {
-    memory.set(JAVA_INT, DATA + at, value);
+    memory.set(JAVA_INT, BODY + at, value);
   }
 
   void putLong(int at, long value) {
-    memory.set(JAVA_LONG, DATA + at, value);
+    memory.set(JAVA_LONG, BODY + at, value);
   }
 
+  /** Erases the frame, so its request must have had its reply. */
   @Override
   public void close() {
-    Pages.free(memory);
+    release.run();
   }
 }

@@ -115,6 +115,7 @@ final class OneFileSystem {
       return -EINVAL;
     }
     device.read(offsetBytes, frame.memory(), Frame.DATA, lengthBytes);
+    frame.replyWithData();
     return lengthBytes;
   }
 
@@ -167,7 +168,7 @@ final class OneFileSystem {
     frame.putInt(12, frame.intArgument(12) & (ASYNC_READ | BIG_WRITES | ASYNC_DIO | MAX_PAGES));
     frame.putShort(16, MAX_QUEUED_REQUESTS);
     frame.putShort(18, MAX_QUEUED_REQUESTS);
-    frame.putInt(20, Frame.MAX_DATA_BYTES);
+    frame.putInt(20, frame.maxWriteBytes());
     frame.putShort(28, Frame.MAX_DATA_BYTES / Pages.PAGE_BYTES);
     return bodyBytes;
   }

@@ -26,6 +26,7 @@ public final class ErrnoException extends IOException {
   public static final int ENOSYS = 38;
   public static final int EOPNOTSUPP = 95;
   public static final int ENOTCONN = 107;
+  public static final int ECONNREFUSED = 111;
 
   private static final long serialVersionUID = 1;
   private static final MethodHandle STRERROR =

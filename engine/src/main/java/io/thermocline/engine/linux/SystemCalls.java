@@ -100,7 +100,7 @@ public final class SystemCalls {
     invoke(_ -> (int) PRCTL.invokeExact(PR_SET_IO_FLUSHER, 1L, 0L, 0L, 0L));
   }
 
-  private static int invoke(Call call) {
+  static int invoke(Call call) {
     try (Arena arena = Arena.ofConfined()) {
       return call.with(arena);
     } catch (Throwable e) {
@@ -108,7 +108,20 @@ public final class SystemCalls {
     }
   }
 
-  private static int call(String attempt, Call call) throws ErrnoException {
+  /** Like {@link #call}, for a call that may wait and can be made again after a signal. */
+  static int callPatiently(String attempt, Call call) throws ErrnoException {
+    while (true) {
+      try {
+        return call(attempt, call);
+      } catch (ErrnoException e) {
+        if (e.errno() != ErrnoException.EINTR) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  static int call(String attempt, Call call) throws ErrnoException {
     int result = invoke(call);
     if (result < 0) {
       throw new ErrnoException(attempt, Native.errno());
@@ -116,16 +129,16 @@ public final class SystemCalls {
     return result;
   }
 
-  private static MethodHandle bind(String function, MemoryLayout... arguments) {
+  static MethodHandle bind(String function, MemoryLayout... arguments) {
     return Native.bind(function, FunctionDescriptor.of(JAVA_INT, arguments));
   }
 
-  private static MethodHandle variadic(String function, int fixed, MemoryLayout... arguments) {
+  static MethodHandle variadic(String function, int fixed, MemoryLayout... arguments) {
     FunctionDescriptor signature = FunctionDescriptor.of(JAVA_INT, arguments);
     return Native.bind(function, signature, Linker.Option.firstVariadicArg(fixed));
   }
 
-  private interface Call {
+  interface Call {
     int with(Arena arena) throws Throwable;
   }
 

@@ -61,6 +61,10 @@ public record LoopDevice(int number, String fileName) {
     return new Sysfs(number).fileName().equals(Optional.of(fileName));
   }
 
+  public boolean isReadOnly() throws IOException {
+    return new Sysfs(number).isReadOnly();
+  }
+
   /** Like {@link #bind}, for exactly this number. */
   public void rebind(Path file, boolean readOnly) throws IOException {
     bindWith(LoopIoctls::configure, file, readOnly);

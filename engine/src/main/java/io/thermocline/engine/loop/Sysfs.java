@@ -32,6 +32,10 @@ record Sysfs(int number) {
     }
   }
 
+  boolean isReadOnly() throws IOException {
+    return read("ro").equals("1");
+  }
+
   /** The block layer drops the flushes of a device that is set to "write through". */
   void requireFlushes() throws IOException {
     String setting = "queue/write_cache";

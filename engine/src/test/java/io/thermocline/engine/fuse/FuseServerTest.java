@@ -9,6 +9,7 @@ import io.thermocline.engine.attach.Attachments;
 import io.thermocline.engine.block.BlockDevice;
 import io.thermocline.engine.block.Shell;
 import io.thermocline.engine.block.WatchedDevice;
+import io.thermocline.engine.linux.SystemCalls;
 import java.lang.foreign.MemorySegment;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
@@ -23,11 +24,15 @@ import org.junit.jupiter.api.io.TempDir;
 class FuseServerTest {
   @TempDir Path mount;
   private FuseServer server;
+  private int descriptor;
+  private Frames frames;
 
   private Path serve(BlockDevice device, int maxWorkers) throws Exception {
     assumeTrue(Attachments.whyUnavailable().isEmpty(), () -> Attachments.whyUnavailable().get());
     Crew crew = new Crew(maxWorkers, Duration.ofMillis(50));
-    server = new FuseServer(FuseMount.mount(mount), "crew", "file", device, crew).start();
+    descriptor = FuseMount.mount(mount);
+    frames = Frames.create(true);
+    server = new FuseServer(descriptor, frames, "crew", "file", device, crew).start();
     return mount.resolve("file");
   }
 
@@ -35,7 +40,9 @@ class FuseServerTest {
   void allWorkersEndWithTheMount() throws Exception {
     if (server != null) {
       FuseMount.unmount(mount);
-      server.awaitEnd();
+      server.stop();
+      SystemCalls.close(descriptor);
+      SystemCalls.close(frames.memory().descriptor());
       await().until(() -> workers().isEmpty());
     }
   }
@@ -68,6 +75,9 @@ class FuseServerTest {
     assertThat(readers.waitFor()).isZero();
     assertThat(reads).hasValue(20);
     await().until(() -> workers().size() <= Crew.MAX_LISTENING);
+    String blocks = "stat -L -c %b /proc/$1/fd/$2";
+    String idle = Shell.run(blocks, ProcessHandle.current().pid(), frames.memory().descriptor());
+    assertThat(Long.parseLong(idle) * 512).as("bytes of shared memory").isLessThan(2 << 20);
   }
 
   @Test

@@ -9,8 +9,10 @@ import io.thermocline.engine.attach.Attachments;
 import io.thermocline.engine.block.Shell;
 import io.thermocline.engine.block.WatchedDevice;
 import io.thermocline.engine.fuse.ClientThread;
+import io.thermocline.engine.fuse.Frames;
 import io.thermocline.engine.fuse.FuseMount;
 import io.thermocline.engine.fuse.FuseServer;
+import io.thermocline.engine.linux.SystemCalls;
 import java.nio.file.Path;
 import java.util.UUID;
 import org.junit.jupiter.api.AfterEach;
@@ -25,12 +27,17 @@ class LoopDeviceTest {
   @TempDir Path dev;
   private final String fileName = UUID.randomUUID().toString();
   private FuseServer server;
+  private int descriptor;
+  private Frames frames;
   private LoopDevice device;
 
   @BeforeEach
   void serveAFile() throws Exception {
     assumeTrue(Attachments.whyUnavailable().isEmpty(), () -> Attachments.whyUnavailable().get());
-    server = FuseServer.start(FuseMount.mount(mount), "test", fileName, new WatchedDevice(1 << 20));
+    descriptor = FuseMount.mount(mount);
+    frames = Frames.create(false);
+    server =
+        new FuseServer(descriptor, frames, "test", fileName, new WatchedDevice(1 << 20)).start();
     device = new LoopDevice(LoopIoctls.freeNumber(), fileName);
   }
 
@@ -39,7 +46,9 @@ class LoopDeviceTest {
     if (server != null) {
       await().until(() -> ClientThread.call(device::tryRelease));
       FuseMount.unmount(mount);
-      server.awaitEnd();
+      server.stop();
+      SystemCalls.close(descriptor);
+      SystemCalls.close(frames.memory().descriptor());
     }
   }
 

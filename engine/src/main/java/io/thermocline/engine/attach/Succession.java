@@ -1,0 +1,124 @@
+package io.thermocline.engine.attach;
+
+import io.thermocline.engine.keeper.Held;
+import io.thermocline.engine.keeper.KeeperLink;
+import io.thermocline.engine.linux.Poll;
+import io.thermocline.engine.loop.LoopDevice;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Passes attachments from one process to the next, by way of the keeper. */
+final class Succession implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Succession.class);
+  private static final Duration LOOK_EVERY = Duration.ofMillis(100);
+
+  private final Keeping keeping;
+  private final KeeperLink keeper;
+  private final long startNanos = System.nanoTime();
+  private volatile boolean closed;
+
+  Succession(Keeping keeping) {
+    this.keeping = keeping;
+    keeper = new KeeperLink(keeping.socket());
+  }
+
+  /**
+   * Returns what the keeper holds, paused. The lock on the folder shows that every worker of the
+   * predecessor has ended, so none of its writes can land after ours. On failure the keeper still
+   * has all.
+   */
+  List<Attachment> inherit(StateFolder state) throws IOException {
+    List<Held> left = keeper.inherit();
+    List<Attachment> inherited = new ArrayList<>();
+    List<Held> useless = new ArrayList<>();
+    try {
+      List<LoopDevice> loops = LoopDevice.bound();
+      for (Held held : left) {
+        Note note = Note.parse(held.note());
+        Optional<Path> file = state.earlierFile(note.name(), held.key());
+        if (file.isEmpty() || Poll.isCutOff(held.fuse())) {
+          LOG.warn("Dropping {}: it was unmounted, or is from another state folder", note.name());
+          useless.add(held);
+        } else {
+          inherited.add(Attachment.inherit(note, file.get(), Connection.inherit(held), loops));
+        }
+      }
+    } catch (IOException | RuntimeException e) {
+      left.forEach(Held::close);
+      throw e;
+    }
+    for (Held held : useless) {
+      keeper.drop(held.key());
+      held.close();
+    }
+    for (Attachment attachment : inherited) {
+      keep(attachment);
+      LOG.info("{} is paused until its volume is open", attachment.name());
+    }
+    return inherited;
+  }
+
+  /** Looks after the paused attachments, first before it returns, and after the keeper. */
+  void start(Consumer<Succession> settlePaused) {
+    settlePaused.accept(this);
+    // Two threads, so that a keeper that hangs delays no device.
+    repeat("keeper-link", keeper::maintain);
+    repeat("take-over", () -> settlePaused.accept(this));
+  }
+
+  private void repeat(String threadName, Runnable chore) {
+    Thread.ofPlatform()
+        .name(threadName)
+        .daemon()
+        .start(
+            () -> {
+              while (!closed) {
+                chore.run();
+                LockSupport.parkNanos(LOOK_EVERY.toNanos());
+              }
+            });
+  }
+
+  /**
+   * Serves a paused attachment if its volume is open: the very one, as a name can be used twice.
+   */
+  boolean tryResume(Attachment attachment) {
+    Optional<Keeping.Leased> volume = attachment.volumeId().flatMap(keeping.volumes());
+    if (volume.isPresent()) {
+      attachment.resume(volume.get());
+      LOG.info("Took over {}", attachment.name());
+    }
+    return volume.isPresent();
+  }
+
+  boolean isOverdue() {
+    return System.nanoTime() - startNanos > keeping.maxWait().toNanos();
+  }
+
+  void keep(Attachment attachment) {
+    attachment.toHold().ifPresent(keeper::hold);
+  }
+
+  void drop(Attachment attachment) {
+    keeper.drop(attachment.fileName());
+  }
+
+  /** Returns whether the attachment will outlive this process. */
+  boolean bequeath(Attachment attachment) {
+    return attachment.toHold().filter(keeper::bequeath).isPresent();
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    keeper.close();
+  }
+}
