@@ -94,6 +94,14 @@ final class NodeCommand implements Callable<Integer> {
           "For the mounts behind the devices; it must outlive the process (default: state, beside the socket).")
   private @Nullable Path stateDir;
 
+  @Option(
+      names = "--keeper-socket",
+      paramLabel = "PATH",
+      description =
+          "The socket of 'thermocline keeper', with which devices pause when this process ends"
+              + " (default: none, and they fail).")
+  private @Nullable Path keeperSocket;
+
   @Option(names = "--no-register", description = "Do not register with a kubelet.")
   private boolean noRegister;
 
@@ -110,6 +118,9 @@ final class NodeCommand implements Callable<Integer> {
     Optional<String> obstacle = Attachments.whyUnavailable();
     if (obstacle.isPresent()) {
       throw new IOException("this node cannot attach volumes: " + obstacle.get());
+    }
+    if (keeperSocket == null) {
+      LOG.warn("No --keeper-socket is given, so devices fail when this process ends");
     }
     StopSignal stop = StopSignal.listen();
     try (KubernetesClient client = new KubernetesClientBuilder().build();
@@ -149,9 +160,11 @@ final class NodeCommand implements Callable<Integer> {
     Path csiSocket = Objects.requireNonNullElse(socket, usual).toAbsolutePath();
     NodeConfig config =
         new NodeConfig(
-            nodeName,
-            csiSocket,
-            Objects.requireNonNullElse(stateDir, csiSocket.resolveSibling("state")));
+                nodeName,
+                csiSocket,
+                Objects.requireNonNullElse(stateDir, csiSocket.resolveSibling("state")))
+            .withKeeper(Optional.ofNullable(keeperSocket))
+            .withInPod(System.getenv("KUBERNETES_SERVICE_HOST") != null);
     return noRegister
         ? config
         : config.withRegistration(kubeletDir.resolve("plugins_registry"), csiSocket);

@@ -29,6 +29,7 @@ import picocli.CommandLine.ScopeType;
       DemoCommand.class,
       ServeCommand.class,
       NodeCommand.class,
+      KeeperCommand.class,
       HelpCommand.class,
       OperatorCommand.class,
     })
@@ -36,7 +37,8 @@ public final class Thermocline {
   private Thermocline() {}
 
   public static void main(String[] args) {
-    StopSignal.runAndExit(() -> commandLine().execute(args));
+    StopSignal.runAndExit(
+        () -> KeeperCommand.runIfPlain(args).orElseGet(() -> commandLine().execute(args)));
   }
 
   /** The whole command, ready to execute. */

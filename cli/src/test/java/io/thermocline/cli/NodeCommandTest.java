@@ -51,6 +51,8 @@ class NodeCommandTest {
       assertThat(socket).as(log()).exists();
       assertThat(Conditions.isTrue(client.resource(pool).get(), Conditions.READY)).isTrue();
 
+      assertThat(log()).contains("No keeper answers");
+
       node.destroy();
       assertThat(node.waitFor()).as(log()).isZero();
     } finally {
@@ -112,6 +114,7 @@ class NodeCommandTest {
             "--grpc-port=0",
             "--http-port=0",
             "--no-find-disks",
+            "--keeper-socket=" + folder.resolve("keeper.sock"),
             "--kubelet-dir=" + folder);
     // Nothing of the caller's environment may lead the child to another cluster.
     builder.environment().clear();

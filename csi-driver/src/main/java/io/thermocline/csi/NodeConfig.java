@@ -11,9 +11,16 @@ import java.util.Optional;
  * @param stateDir a folder of the plugin's own for the mounts behind its devices, the same one
  *     after a restart
  * @param registration how to make the plugin known to a kubelet, if there is one
+ * @param keeperSocket where the keeper listens, if devices are to outlive the process
+ * @param inPod whether the plugin has mounts of its own, which the kubelet sees only if shared
  */
 public record NodeConfig(
-    String nodeName, Path socket, Path stateDir, Optional<Registration> registration) {
+    String nodeName,
+    Path socket,
+    Path stateDir,
+    Optional<Registration> registration,
+    Optional<Path> keeperSocket,
+    boolean inPod) {
 
   /**
    * The two paths of the kubelet's plugin registration.
@@ -24,11 +31,24 @@ public record NodeConfig(
   public record Registration(Path registryDir, Path kubeletSocket) {}
 
   public NodeConfig(String nodeName, Path socket, Path stateDir) {
-    this(nodeName, socket, stateDir, Optional.empty());
+    this(nodeName, socket, stateDir, Optional.empty(), Optional.empty(), false);
   }
 
   public NodeConfig withRegistration(Path registryDir, Path kubeletSocket) {
     return new NodeConfig(
-        nodeName, socket, stateDir, Optional.of(new Registration(registryDir, kubeletSocket)));
+        nodeName,
+        socket,
+        stateDir,
+        Optional.of(new Registration(registryDir, kubeletSocket)),
+        keeperSocket,
+        inPod);
+  }
+
+  public NodeConfig withKeeper(Optional<Path> keeper) {
+    return new NodeConfig(nodeName, socket, stateDir, registration, keeper, inPod);
+  }
+
+  public NodeConfig withInPod(boolean pod) {
+    return new NodeConfig(nodeName, socket, stateDir, registration, keeperSocket, pod);
   }
 }

@@ -8,6 +8,7 @@ import io.thermocline.csi.protocol.IdentityService;
 import io.thermocline.csi.protocol.SocketServer;
 import io.thermocline.engine.Engine;
 import io.thermocline.engine.attach.Attachments;
+import io.thermocline.engine.attach.Keeping;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,11 +41,20 @@ public final class NodePlugin implements AutoCloseable {
     // First, because a plugin that is still running must keep its devices.
     SocketServer.claim(config.socket());
     Path stateDir = Files.createDirectories(config.stateDir()).toRealPath();
-    NodePlugin plugin = new NodePlugin(new Attachments(stateDir.resolve("devices")));
+    NodePlugin plugin =
+        new NodePlugin(
+            new Attachments(
+                stateDir.resolve("devices"),
+                config.keeperSocket().map(socket -> Keeping.of(socket, engine))));
     try {
       plugin.listen(
           new NodeService(
-              config.nodeName(), client, engine, plugin.attachments, stateDir.resolve("binds")),
+              config.nodeName(),
+              client,
+              engine,
+              plugin.attachments,
+              stateDir.resolve("binds"),
+              config.inPod()),
           config);
     } catch (IOException | RuntimeException e) {
       plugin.close();
@@ -67,7 +77,7 @@ public final class NodePlugin implements AutoCloseable {
     }
   }
 
-  /** Stops taking calls and takes the devices away. What is still mounted fails from then on. */
+  /** Stops taking calls. Devices that a keeper holds pause; the others fail from then on. */
   @Override
   public void close() throws IOException {
     while (!servers.isEmpty()) {

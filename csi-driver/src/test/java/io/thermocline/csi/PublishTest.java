@@ -146,6 +146,23 @@ class PublishTest extends NodeTestBase {
     node.unpublish("a", "container/pod");
   }
 
+  @Test
+  void inAPodNothingIsMountedWhereTheKubeletWouldSeeAnEmptyFolder() throws IOException {
+    node.settings = config -> config.withInPod(true);
+    node.restart();
+    node.provision("a", 300 * MIB);
+    node.sh("mkdir kubelet; mount --bind kubelet kubelet; mount --make-private kubelet");
+    Runnable publish = () -> node.publish("a", "kubelet/pod", as("ext4"), false);
+
+    assertRefused(publish::run, FAILED_PRECONDITION, "Bidirectional");
+    assertThat(node.mounts()).containsExactly("kubelet");
+
+    node.sh("mount --make-shared kubelet");
+    publish.run();
+    assertThat(node.mounts()).contains("kubelet/pod");
+    node.unpublish("a", "kubelet/pod");
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"ext4", "block"})
   void aVolumeThatAPodUsesIsNeitherDetachedNorDeleted(String type) throws IOException {

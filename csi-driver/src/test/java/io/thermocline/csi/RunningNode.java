@@ -27,6 +27,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /** A node plugin on a real engine and the real kernel, driven as a kubelet would. */
 final class RunningNode implements AutoCloseable, StandInCluster.Disks {
@@ -34,6 +35,7 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
   final RunningController controller;
   volatile Engine engine;
   FaultyDisk disk;
+  UnaryOperator<NodeConfig> settings = config -> config;
   private NodePlugin plugin;
   private SocketClient connection;
 
@@ -181,6 +183,24 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
     startPlugin();
   }
 
+  /** Restarts with an engine that has no pool, until {@link #openPool}. */
+  void restartWithoutPool() throws IOException {
+    stop();
+    engine = new Engine();
+    startPlugin();
+  }
+
+  void restartPlugin() throws IOException {
+    connection.close();
+    plugin.close();
+    startPlugin();
+  }
+
+  void openPool() throws IOException {
+    disk = new FaultyDisk(folder.resolve("pool"));
+    engine.addPool("pool", disk);
+  }
+
   /** Restarts with no mounts left, though their folders and files are. */
   void reboot() throws IOException {
     unmountAll();
@@ -199,7 +219,7 @@ final class RunningNode implements AutoCloseable, StandInCluster.Disks {
     NodeConfig config =
         new NodeConfig(NODE, socket, folder.resolve("state"))
             .withRegistration(folder.resolve("reg"), socket);
-    plugin = NodePlugin.start(controller.cluster.client, engine, config);
+    plugin = NodePlugin.start(controller.cluster.client, engine, settings.apply(config));
     connection = SocketClient.connect(socket);
   }
 

@@ -1,5 +1,6 @@
 package io.thermocline.csi.node;
 
+import io.thermocline.csi.protocol.Calls;
 import io.thermocline.csi.protocol.Refusal;
 import io.thermocline.engine.Engine;
 import io.thermocline.engine.attach.Attachments;
@@ -16,7 +17,7 @@ import java.util.Optional;
  * The block devices of this engine's volumes, and which mounts belong to them.
  *
  * <p>A dead engine's mounts stay in the mount table and look as good as ever. So a mount counts as
- * a volume's only if it is on a device that the running engine serves.
+ * a volume's only if it is on a device that the running engine serves or has inherited.
  */
 final class Devices {
   private final Engine engine;
@@ -27,7 +28,11 @@ final class Devices {
     this.attachments = attachments;
   }
 
+  /** Any volume that has a paused device's name is another one, or is about to be served. */
   Volume volume(String id) throws IOException {
+    if (isPaused(id)) {
+      throw Refusal.precondition(whyPaused(id));
+    }
     try {
       return engine
           .volume(id)
@@ -35,6 +40,38 @@ final class Devices {
     } catch (VolumeUnavailableException e) {
       throw Refusal.precondition(String.valueOf(e.getMessage()));
     }
+  }
+
+  boolean isPaused(String id) {
+    return attachments.isPaused(id);
+  }
+
+  static String whyPaused(String id) {
+    return "volume %s is paused since the node's engine restarted, until all its pools are open; see this node's StoragePools"
+        .formatted(id);
+  }
+
+  /** Fails the I/O of a device whose volume has not come back, so that it can be unmounted. */
+  void failIfPaused(String id, Path stagingFolder) throws IOException {
+    if (isPaused(id)) {
+      for (Mount mount : Mounts.all()) {
+        if (isBlockTargetOf(id, mount)
+            || (isFileSystemOf(id, mount) && !mount.point().equals(stagingFolder))) {
+          throw stillPublished(id, List.of(mount.point()));
+        }
+      }
+      attachments.failIfPaused(id);
+    }
+  }
+
+  /** Lets the volume's device outlive this process, if there is a keeper. */
+  void keep(Volume volume) {
+    attachments.keep(volume.name(), volume.id());
+  }
+
+  /** Whatever uses the volume's device or its mounts runs in here. */
+  <T> T using(String id, Calls.Body<T> work) throws IOException {
+    return attachments.waitingFor(id, work::run);
   }
 
   boolean isAttached(String id) {
@@ -54,14 +91,18 @@ final class Devices {
     List<Path> published = blockTargetsOf(id);
     if (!published.isEmpty()) {
       // The kernel would not object: a bound device node does not hold its device open.
-      throw Refusal.precondition(
-          "volume %s is still published at %s; stop its pods first".formatted(id, published));
+      throw stillPublished(id, published);
     }
     try {
       attachments.detach(id);
     } catch (DeviceBusyException e) {
       throw Refusal.precondition("volume " + e.getMessage());
     }
+  }
+
+  private static Refusal stillPublished(String id, List<Path> targets) {
+    return Refusal.precondition(
+        "volume %s is still published at %s; stop its pods first".formatted(id, targets));
   }
 
   /** Whether this is a live mount of the volume's file system. */
@@ -97,8 +138,8 @@ final class Devices {
     if (!mount.device().isLoop()) {
       return mount.boundDevice().isPresent();
     }
-    for (Volume other : engine.volumes()) {
-      if (!other.name().equals(id) && isFileSystemOf(other.name(), mount)) {
+    for (String other : attachments.names()) {
+      if (!other.equals(id) && isFileSystemOf(other, mount)) {
         return false;
       }
     }

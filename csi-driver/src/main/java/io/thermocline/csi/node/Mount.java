@@ -13,6 +13,7 @@ import java.util.regex.Pattern;
  * @param device the device that holds the mounted file system
  * @param root the file or folder of that file system that shows at the mount point
  * @param options those of this mount alone
+ * @param shared whether what is mounted below it can reach other mount namespaces
  * @param superOptions those of the file system, which all its mounts share
  */
 record Mount(
@@ -20,6 +21,7 @@ record Mount(
     String root,
     Path point,
     List<String> options,
+    boolean shared,
     String type,
     List<String> superOptions) {
   private static final Pattern ESCAPE = Pattern.compile("\\\\([0-7]{3})");
@@ -33,6 +35,7 @@ record Mount(
         unescape(fields.get(3)),
         Path.of(unescape(fields.get(4))),
         List.of(fields.get(5).split(",")),
+        fields.subList(6, separator).stream().anyMatch(tag -> tag.startsWith("shared:")),
         fields.get(separator + 1),
         List.of(fields.get(separator + 3).split(",")));
   }

@@ -59,6 +59,26 @@ final class Mounts {
     return all().reversed().stream().filter(mount -> mount.point().equals(point)).findFirst();
   }
 
+  /**
+   * For a plugin in a pod. A mount anywhere but in a folder shared with the node would succeed and
+   * stay in the pod, and the kubelet would hand out the empty folder on the node's own disk.
+   */
+  static void requireSharedWithNode(Path point) throws IOException {
+    boolean shared =
+        all().stream()
+            .filter(mount -> point.startsWith(mount.point()) && !point.equals(mount.point()))
+            .reduce((one, next) -> next.point().startsWith(one.point()) ? next : one)
+            .filter(mount -> mount.shared() && mount.point().getParent() != null)
+            .isPresent();
+    if (!shared) {
+      throw Refusal.precondition(
+          point
+              + " is not in a folder that the node pod shares with its node, so no pod would see the"
+              + " volume there. Mount the kubelet's real folder at the same path, with"
+              + " mountPropagation: Bidirectional, and give it as --kubelet-dir");
+    }
+  }
+
   static void mount(Path device, FileSystemType type, List<String> options, Path point)
       throws IOException {
     List<String> arguments = new ArrayList<>(List.of("-t", type.toString()));

@@ -24,6 +24,7 @@ import io.thermocline.csi.v1.NodeUnstageVolumeRequest;
 import io.thermocline.csi.v1.NodeUnstageVolumeResponse;
 import io.thermocline.engine.Engine;
 import io.thermocline.engine.attach.Attachments;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -38,6 +39,8 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
 
   private final Calls calls = new Calls();
   private final String node;
+  private final boolean inPod;
+  private final Devices devices;
   private final Staging staging;
   private final Publishing publishing;
   private final Usage usage;
@@ -47,9 +50,11 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
       KubernetesClient client,
       Engine engine,
       Attachments attachments,
-      Path scratchDir) {
+      Path scratchDir,
+      boolean inPod) {
     this.node = node;
-    Devices devices = new Devices(engine, attachments);
+    this.inPod = inPod;
+    devices = new Devices(engine, attachments);
     staging = new Staging(node, client, devices);
     publishing = new Publishing(devices, staging, scratchDir);
     usage = new Usage(engine, devices);
@@ -75,11 +80,12 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
   public void nodeStageVolume(
       NodeStageVolumeRequest request, StreamObserver<NodeStageVolumeResponse> caller) {
     String id = request.getVolumeId();
-    calls.answerAlone(
+    answerAlone(
         id,
         caller,
         () -> {
           Path folder = Mounts.pointOf(request.getStagingTargetPath(), "staging_target_path");
+          requireVisible(folder);
           staging.stage(id, folder, Access.of(request.getVolumeCapability()));
           return NodeStageVolumeResponse.getDefaultInstance();
         });
@@ -89,7 +95,7 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
   public void nodeUnstageVolume(
       NodeUnstageVolumeRequest request, StreamObserver<NodeUnstageVolumeResponse> caller) {
     String id = request.getVolumeId();
-    calls.answerAlone(
+    answerAlone(
         id,
         caller,
         () -> {
@@ -104,7 +110,7 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
   public void nodePublishVolume(
       NodePublishVolumeRequest request, StreamObserver<NodePublishVolumeResponse> caller) {
     String id = request.getVolumeId();
-    calls.answerAlone(
+    answerAlone(
         id,
         caller,
         () -> {
@@ -115,6 +121,7 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
                 "the request has no staging_target_path; stage the volume first");
           }
           Path folder = Mounts.pointOf(request.getStagingTargetPath(), "staging_target_path");
+          requireVisible(target);
           publishing.publish(id, folder, target, access, request.getReadonly());
           return NodePublishVolumeResponse.getDefaultInstance();
         });
@@ -124,7 +131,7 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
   public void nodeUnpublishVolume(
       NodeUnpublishVolumeRequest request, StreamObserver<NodeUnpublishVolumeResponse> caller) {
     String id = request.getVolumeId();
-    calls.answerAlone(
+    answerAlone(
         id,
         caller,
         () -> {
@@ -138,9 +145,20 @@ public final class NodeService extends NodeGrpc.NodeImplBase {
       NodeGetVolumeStatsRequest request, StreamObserver<NodeGetVolumeStatsResponse> caller) {
     calls.answer(
         caller,
-        () ->
-            usage.at(
-                Refusal.required(request.getVolumeId(), "volume_id"), request.getVolumePath()));
+        () -> {
+          String id = Refusal.required(request.getVolumeId(), "volume_id");
+          return devices.using(id, () -> usage.at(id, request.getVolumePath()));
+        });
+  }
+
+  private <T> void answerAlone(String id, StreamObserver<T> caller, Calls.Body<T> body) {
+    calls.answerAlone(id, caller, () -> devices.using(id, body));
+  }
+
+  private void requireVisible(Path point) throws IOException {
+    if (inPod) {
+      Mounts.requireSharedWithNode(point);
+    }
   }
 
   private static NodeGetCapabilitiesResponse capabilities() {

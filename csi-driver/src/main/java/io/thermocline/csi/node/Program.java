@@ -47,7 +47,8 @@ record Program(String name, String debianPackage) {
     try {
       return new Outcome(process.waitFor(), new String(output.get(), UTF_8).strip());
     } catch (InterruptedException e) {
-      process.destroyForcibly();
+      // It may be waiting for a device, which has to be served until it has ended.
+      process.destroyForcibly().onExit().join();
       Thread.currentThread().interrupt();
       throw new InterruptedIOException(name + " was stopped");
     } catch (ExecutionException e) {

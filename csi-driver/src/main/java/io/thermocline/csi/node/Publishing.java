@@ -36,6 +36,18 @@ final class Publishing {
   void publish(String id, Path stagingFolder, Path target, Access access, boolean askedReadOnly)
       throws IOException {
     Optional<Mount> staged = staging.ensureStaged(id, stagingFolder, access);
+    // The device may be newer than the call, and then nothing has said yet that it is being used.
+    devices.using(
+        id,
+        () -> {
+          publishStaged(id, staged, target, access, askedReadOnly);
+          return target;
+        });
+  }
+
+  private void publishStaged(
+      String id, Optional<Mount> staged, Path target, Access access, boolean askedReadOnly)
+      throws IOException {
     boolean readOnly =
         askedReadOnly || access.readOnly() || staged.filter(Mount::readOnly).isPresent();
     if (isPublished(id, target, access, readOnly)) {
@@ -47,7 +59,7 @@ final class Publishing {
       case Access.Mounted mounted -> {
         mounted.options().stream().filter(MOUNT_FLAGS::contains).forEach(flags::add);
         flags.removeAll(staged.orElseThrow().options());
-        bind(id, stagingFolder, target, flags);
+        bind(id, staged.orElseThrow().point(), target, flags);
       }
     }
   }

@@ -41,6 +41,15 @@ final class Staging {
   /** Returns the live mount of the volume's file system, or none for raw block. */
   Optional<Mount> ensureStaged(String id, Path folder, Access access) throws IOException {
     Volume volume = devices.volume(id);
+    Optional<Mount> mount = ensureStaged(volume, folder, access);
+    // Only now, so that a kill during mkfs or mount ends the device, and with it those tools.
+    devices.keep(volume);
+    return mount;
+  }
+
+  private Optional<Mount> ensureStaged(Volume volume, Path folder, Access access)
+      throws IOException {
+    String id = volume.name();
     Optional<Mount> mount = Mounts.at(folder);
     if (mount.isPresent() && devices.isFileSystemOf(id, mount.get())) {
       String type = mount.get().type();
@@ -62,6 +71,7 @@ final class Staging {
 
   /** Needs neither the API server nor a working volume. */
   void unstage(String id, Path folder) throws IOException {
+    devices.failIfPaused(id, folder);
     Optional<Mount> mount = Mounts.at(folder);
     if (mount.isPresent() && devices.mayBelongTo(id, mount.get())) {
       Mounts.unmountAll(folder);

@@ -37,6 +37,9 @@ final class Usage {
     if (found.isEmpty() || !devices.mayBelongTo(id, found.get())) {
       throw Refusal.notFound("volume " + id + " is not mounted at " + path);
     }
+    if (devices.isPaused(id)) {
+      return response(List.of(), Optional.of(Devices.whyPaused(id)));
+    }
     String unavailable = engine.unavailableVolumes().get(id);
     if (unavailable != null) {
       return response(List.of(), Optional.of(unavailable));

@@ -1,0 +1,131 @@
+package io.thermocline.csi;
+
+import static io.grpc.Status.Code.FAILED_PRECONDITION;
+import static io.thermocline.csi.Requests.MIB;
+import static io.thermocline.csi.Requests.as;
+import static io.thermocline.csi.Requests.assertRefused;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.awaitility.Awaitility.await;
+
+import io.thermocline.engine.keeper.Keeper;
+import io.thermocline.engine.pool.PoolConfig;
+import io.thermocline.engine.volume.InUseException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RestartWithKeeperTest extends NodeTestBase {
+  private Process keeper;
+
+  public static final class KeeperProcess {
+    private KeeperProcess() {}
+
+    public static void main(String[] args) throws IOException {
+      Keeper.run(Path.of(args[0]), Keeper.PATIENCE);
+    }
+  }
+
+  @BeforeEach
+  void startKeeper() throws IOException {
+    Path socket = node.folder.resolve("keeper.sock");
+    keeper =
+        new ProcessBuilder(
+                System.getProperty("java.home") + "/bin/java",
+                "--enable-native-access=ALL-UNNAMED",
+                "-XX:TieredStopAtLevel=1",
+                "-cp",
+                System.getProperty("java.class.path"),
+                KeeperProcess.class.getName(),
+                socket.toString())
+            .start();
+    await().ignoreExceptions().untilAsserted(() -> Keeper.check(socket));
+    node.settings = config -> config.withKeeper(Optional.of(socket));
+    node.restart();
+  }
+
+  @AfterEach
+  void stopKeeper() throws Exception {
+    if (keeper != null) {
+      keeper.destroyForcibly().waitFor();
+      // This fails what is still paused, on which the unmounting would wait.
+      node.restart();
+    }
+  }
+
+  private String devicesInKeeper() throws IOException {
+    return node.sh("ls -l /proc/%d/fd | grep /dev/fuse | wc -l".formatted(keeper.pid()));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"xfs", "block"})
+  void podsCarryOnAndTheirMountsAreStillKnown(String type) throws IOException {
+    node.provide("a", as(type));
+    node.publish("a", "reader", as(type), true);
+    List<String> mounts = node.mounts();
+
+    node.restart();
+
+    write("pod", "precious");
+    assertThat(read("reader")).isEqualTo("precious");
+    assertThat(node.stats("a", "reader").getVolumeCondition().getAbnormal()).isFalse();
+    assertThatIOException()
+        .isThrownBy(() -> node.engine.deleteVolume("a"))
+        .isInstanceOf(InUseException.class);
+    node.publish("a", "pod", as(type), false);
+    node.publish("a", "reader", as(type), true);
+    assertThat(node.mounts()).isEqualTo(mounts);
+
+    assertThat(devicesInKeeper()).isEqualTo("1");
+    node.unpublish("a", "reader");
+    node.release("a");
+    assertThat(devicesInKeeper()).isEqualTo("0");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"ext4", "block"})
+  void aDeviceWaitsForItsPoolAndThenNeedsNoCall(String type) throws IOException {
+    node.provide("a", as(type));
+    node.restartWithoutPool();
+    // A paused device is passed on like any other.
+    node.restartWithoutPool();
+
+    assertThat(node.stats("a", "pod").getVolumeCondition().getMessage()).contains("paused");
+    assertRefused(() -> node.publish("a", "new", as(type), false), FAILED_PRECONDITION, "paused");
+    assertRefused(() -> node.unstage("a"), FAILED_PRECONDITION, "still published");
+    node.openPool();
+
+    write("pod", "precious");
+    assertThat(read("pod")).isEqualTo("precious");
+    node.release("a");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"ext4", "block"})
+  void anotherVolumeOfTheSameNameIsNotServedAndTheDeviceCanBeUnstaged(String type)
+      throws IOException {
+    node.provide("a", as(type));
+    write("pod", "precious");
+    node.restartWithoutPool();
+    node.engine.addPool(
+        new PoolConfig("other", node.folder.resolve("other"), 64 * MIB, false, null, null));
+    node.engine.createVolume("a", 300 * MIB);
+    node.restartPlugin();
+
+    assertRefused(() -> node.stage("a", as(type)), FAILED_PRECONDITION, "paused");
+    node.release("a");
+
+    assertThat(node.mounts()).isEmpty();
+    assertThat(devicesInKeeper()).isEqualTo("0");
+    assertThat(node.volume("a").usedBytes()).isZero();
+    node.restart();
+    node.publish("a", "pod", as(type), false);
+    assertThat(read("pod")).isEqualTo("precious");
+    node.release("a");
+  }
+}
