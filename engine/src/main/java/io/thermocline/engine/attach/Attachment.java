@@ -99,6 +99,10 @@ final class Attachment {
     return service == null;
   }
 
+  boolean isCutOff() throws IOException {
+    return connection.isCutOff();
+  }
+
   private Optional<Keeping.Leased> volume() {
     return Optional.ofNullable(service).map(Service::volume);
   }

@@ -96,7 +96,10 @@ public final class Attachments implements AutoCloseable {
       if (attachment.isPaused()) {
         synchronized (turnOf(name)) {
           try {
-            if (!closed && isPaused(name) && !from.tryResume(attachment) && from.isOverdue()) {
+            if (closed || !isPaused(name)) {
+              continue;
+            }
+            if (attachment.isCutOff() || (!from.tryResume(attachment) && from.isOverdue())) {
               failIfPaused(name);
             }
           } catch (IOException | RuntimeException e) {

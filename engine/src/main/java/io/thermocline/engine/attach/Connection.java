@@ -5,6 +5,7 @@ import io.thermocline.engine.fuse.Frames;
 import io.thermocline.engine.fuse.FuseMount;
 import io.thermocline.engine.fuse.FuseServer;
 import io.thermocline.engine.keeper.Held;
+import io.thermocline.engine.linux.Poll;
 import io.thermocline.engine.linux.SystemCalls;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -44,6 +45,11 @@ final class Connection {
 
   Held toHold(String key, String note) {
     return new Held(key, note, descriptor, frames.memory());
+  }
+
+  /** Whether the mount has been ended by force, as with umount -f. */
+  synchronized boolean isCutOff() throws IOException {
+    return closed || Poll.isCutOff(descriptor);
   }
 
   synchronized void addWaiters(int change) throws IOException {

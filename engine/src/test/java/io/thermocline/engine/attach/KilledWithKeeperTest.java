@@ -105,12 +105,16 @@ class KilledWithKeeperTest extends KeptNode {
     Shell.run(WRITE, other, "alive");
   }
 
-  @Test
-  void aDeviceWhoseVolumeStaysAwayFailsInTheEnd() throws Exception {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aDeviceWhoseVolumeStaysAwayFailsInTheEndOrWhenForced(boolean forced) throws Exception {
     endEngine(true);
     Process writer = background(WRITE, device, "never");
 
-    try (Attachments next = successorWithoutVolumes(Duration.ofMillis(200))) {
+    try (Attachments next = successorWithoutVolumes(Duration.ofMillis(forced ? 600_000 : 200))) {
+      if (forced) {
+        Shell.run("umount -c -f -l $1/state/mounts/a", folder);
+      }
       assertThat(writer.waitFor()).isNotZero();
       await().until(() -> next.names().isEmpty());
       assertThat(devicesInKeeper()).isZero();
