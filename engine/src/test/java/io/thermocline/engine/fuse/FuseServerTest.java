@@ -77,7 +77,9 @@ class FuseServerTest {
     await().until(() -> workers().size() <= Crew.MAX_LISTENING);
     String blocks = "stat -L -c %b /proc/$1/fd/$2";
     String idle = Shell.run(blocks, ProcessHandle.current().pid(), frames.memory().descriptor());
-    assertThat(Long.parseLong(idle) * 512).as("bytes of shared memory").isLessThan(2 << 20);
+    assertThat(Long.parseLong(idle) * 512)
+        .as("bytes of shared memory: whole frames for the listeners, and no others")
+        .isBetween(256L << 10, 2L << 20);
   }
 
   @Test
