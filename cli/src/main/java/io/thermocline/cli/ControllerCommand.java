@@ -1,5 +1,7 @@
 package io.thermocline.cli;
 
+import org.jspecify.annotations.Nullable;
+import java.net.InetSocketAddress;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.thermocline.csi.ControllerConfig;
@@ -27,11 +29,18 @@ final class ControllerCommand implements Callable<Integer> {
       description = "The Unix socket that the sidecars call (default: ${DEFAULT-VALUE}).")
   private Path socket = Path.of("/csi/csi.sock");
 
+  @Option(
+      names = "--health-port",
+      paramLabel = "PORT",
+      description = "Serve /healthz and /readyz on this port of every address.")
+  private @Nullable Integer healthPort;
+
   @Override
   public Integer call() throws IOException, InterruptedException {
     StopSignal stop = StopSignal.listen();
     try (KubernetesClient client = new KubernetesClientBuilder().build();
-        var _ = ControllerPlugin.start(client, new ControllerConfig(socket))) {
+        var plugin = ControllerPlugin.start(client, new ControllerConfig(socket));
+        var _ = healthPort == null ? null : plugin.serveProbes(new InetSocketAddress(healthPort))) {
       LOG.info(
           "The CSI controller listens on {}, for the cluster at {}", socket, client.getMasterUrl());
       stop.await();

@@ -1,5 +1,6 @@
 package io.thermocline.agent;
 
+import io.thermocline.csi.protocol.HttpEndpoints;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.grpc.Server;

@@ -1,5 +1,7 @@
 package io.thermocline.csi;
 
+import java.net.InetSocketAddress;
+import io.thermocline.csi.protocol.HttpEndpoints;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.thermocline.csi.controller.ControllerService;
 import io.thermocline.csi.protocol.IdentityService;
@@ -9,8 +11,10 @@ import java.io.IOException;
 /** The half of the driver that runs once in a cluster: CSI's Identity and Controller services. */
 public final class ControllerPlugin implements AutoCloseable {
   private final SocketServer server;
+  private final ControllerService controller;
 
-  private ControllerPlugin(SocketServer server) {
+  private ControllerPlugin(ControllerService controller, SocketServer server) {
+    this.controller = controller;
     this.server = server;
   }
 
@@ -19,8 +23,14 @@ public final class ControllerPlugin implements AutoCloseable {
       throws IOException {
     ControllerService controller = new ControllerService(client);
     return new ControllerPlugin(
+        controller,
         SocketServer.start(
             config.socket(), new IdentityService(controller::whyUnhealthy), controller));
+  }
+
+  /** Starts the probes. The controller is ready while it can read its resources. */
+  public HttpEndpoints serveProbes(InetSocketAddress address) throws IOException {
+    return new HttpEndpoints(address, controller::whyUnhealthy);
   }
 
   @Override

@@ -189,7 +189,7 @@ class NodeAgentTest extends AgentFixture {
   void aFailedStartNamesItsCause() throws IOException {
     start();
     assertThatThrownBy(() -> NodeAgent.start(client, withHttpPort(agent.httpPort())))
-        .hasMessageContaining("cannot serve metrics on 127.0.0.1:" + agent.httpPort());
+        .hasMessageContaining("cannot serve HTTP on 127.0.0.1:" + agent.httpPort());
     stop();
 
     refused = request -> request.getPath().contains("migrationjobs");

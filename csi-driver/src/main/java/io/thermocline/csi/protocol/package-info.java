@@ -1,4 +1,4 @@
-/** What both halves of the driver share: the socket, the handling of calls, and Identity. */
+/** What both halves of the driver share: the socket, the handling of calls, Identity and probes. */
 @NullMarked
 package io.thermocline.csi.protocol;
 

@@ -1,4 +1,4 @@
-package io.thermocline.agent;
+package io.thermocline.csi.protocol;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
@@ -14,35 +14,40 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Supplier;
 
-/** Serves /metrics, /healthz and /readyz. */
-final class HttpEndpoints implements AutoCloseable {
+/** Serves /healthz and /readyz, and /metrics for a role that has some. */
+public final class HttpEndpoints implements AutoCloseable {
   private final HttpServer server;
 
   /** A thread for each request, so that a stalled scraper cannot make a probe fail. */
   private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
 
-  HttpEndpoints(
+  public HttpEndpoints(
       InetSocketAddress address, Collector metrics, Supplier<Optional<String>> whyNotReady)
       throws IOException {
+    this(address, whyNotReady);
     CollectorRegistry registry = new CollectorRegistry();
     registry.register(metrics);
+    server.createContext("/metrics", new HTTPServer.HTTPMetricHandler(registry));
+  }
+
+  public HttpEndpoints(InetSocketAddress address, Supplier<Optional<String>> whyNotReady)
+      throws IOException {
     try {
       server = HttpServer.create(address, 0);
     } catch (IOException e) {
       throw new IOException(
-          "cannot serve metrics on %s:%d (%s): choose another address"
+          "cannot serve HTTP on %s:%d (%s): choose another address"
               .formatted(address.getHostString(), address.getPort(), e.getMessage()),
           e);
     }
     server.setExecutor(threads);
-    server.createContext("/metrics", new HTTPServer.HTTPMetricHandler(registry));
     // A restart cures neither a bad disk nor a lost API server, and it interrupts the pods' I/O.
     server.createContext("/healthz", exchange -> answer(exchange, Optional.empty()));
     server.createContext("/readyz", exchange -> answer(exchange, whyNotReady.get()));
     server.start();
   }
 
-  int port() {
+  public int port() {
     return server.getAddress().getPort();
   }
 
