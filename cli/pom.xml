@@ -46,7 +46,8 @@
     </dependency>
   </dependencies>
 
-  <!-- target/thermocline.jar runs with "java -jar"; its libraries are in target/lib. -->
+  <!-- target/thermocline.jar runs with "java -jar"; its libraries are in target/lib. The archive
+       target/thermocline-VERSION.tar.gz has both, with a launcher. -->
   <build>
     <finalName>thermocline</finalName>
     <resources>
@@ -99,6 +100,27 @@
             <configuration>
               <includeScope>runtime</includeScope>
               <outputDirectory>${project.build.directory}/lib</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-assembly-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>archive</id>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <descriptors>
+                <descriptor>src/assembly/archive.xml</descriptor>
+              </descriptors>
+              <finalName>thermocline-${project.version}</finalName>
+              <appendAssemblyId>false</appendAssemblyId>
+              <attach>false</attach>
+              <tarLongFileMode>posix</tarLongFileMode>
             </configuration>
           </execution>
         </executions>

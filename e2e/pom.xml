@@ -24,5 +24,52 @@
       <artifactId>archunit</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers-k3s</artifactId>
+      <version>2.0.5</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <properties>
+    <packagedTests>**/demo/*IT.java</packagedTests>
+  </properties>
+
+  <!-- Tests named *IT need what "package" makes. -->
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <version>3.5.4</version>
+        <configuration>
+          <includes>
+            <include>${packagedTests}</include>
+          </includes>
+          <systemPropertyVariables>
+            <thermocline.root>${project.basedir}/..</thermocline.root>
+            <thermocline.version>${project.version}</thermocline.version>
+            <junit.jupiter.execution.timeout.testable.method.default>15m</junit.jupiter.execution.timeout.testable.method.default>
+          </systemPropertyVariables>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <profile>
+      <id>cluster</id>
+      <properties>
+        <packagedTests>**/cluster/*IT.java</packagedTests>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -29,6 +29,7 @@ class LauncherTest {
     Files.copy(launcher, checkout.resolve("thermocline"), COPY_ATTRIBUTES);
     Files.createSymbolicLink(folder.resolve("link"), checkout.resolve("thermocline"));
     Files.createFile(checkout.resolve("pom.xml"));
+    Files.createDirectory(checkout.resolve("examples"));
     source = Files.createDirectories(checkout.resolve("cli/src/main")).resolve("Main.java");
     Files.createFile(source);
     script(checkout.resolve("bin/find-jdk"), "echo " + folder);
@@ -57,7 +58,7 @@ class LauncherTest {
     Run run = launch();
     assertThat(run.err()).contains("building", "maven");
     assertThat(run.out())
-        .startsWith(run.pid() + "\n<--enable-native-access")
+        .startsWith(run.pid() + "\n<@" + checkout.toRealPath() + "/bin/java.options>")
         .endsWith("my checkout/cli/target/thermocline.jar><two words>");
   }
 

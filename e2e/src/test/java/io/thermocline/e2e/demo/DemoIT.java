@@ -7,7 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.thermocline.cli.Thermocline;
+import org.junit.jupiter.api.BeforeAll;
 import io.thermocline.engine.attach.Attachments;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
@@ -22,29 +22,37 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Runs the demo as a process, and so the whole loop from a claim to moved data. */
-class DemoTest {
+/** Runs the demo from the unpacked archive, and so the whole loop from a claim to moved data. */
+class DemoIT {
   private static final boolean KERNEL_DEVICE = Attachments.whyUnavailable().isEmpty();
   private static final boolean PROMETHEUS =
       Stream.of(System.getenv("PATH").split(":", -1))
           .anyMatch(folder -> Files.isExecutable(Path.of(folder, "prometheus")));
 
+  @TempDir static Path elsewhere;
   @TempDir Path scratch;
   @TempDir Path output;
   private Process demo;
 
+  @BeforeAll
+  static void unpack() throws Exception {
+    String name = "thermocline-" + System.getProperty("thermocline.version");
+    Path archive = Path.of(System.getProperty("thermocline.root"), "cli/target", name + ".tar.gz");
+    Path home = Files.createDirectory(elsewhere.resolve("my programs"));
+    Process tar = new ProcessBuilder("tar", "-xzf", archive.toString(), "-C", home.toString()).start();
+    assertThat(tar.waitFor()).isZero();
+    Files.createSymbolicLink(elsewhere.resolve("link"), home.resolve(name + "/bin/thermocline"));
+  }
+
   private void start(String... arguments) throws IOException {
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(
-        List.of("--enable-native-access=ALL-UNNAMED", "--sun-misc-unsafe-memory-access=allow"));
-    command.addAll(List.of("-cp", System.getProperty("java.class.path")));
-    command.addAll(List.of(Thermocline.class.getName(), "demo"));
+    List<String> command = new ArrayList<>(List.of(elsewhere.resolve("link").toString(), "demo"));
     command.addAll(List.of(arguments));
     ProcessBuilder builder =
         new ProcessBuilder(command)
+            .directory(output.toFile())
             .redirectOutput(output.resolve("out").toFile())
             .redirectError(output.resolve("err").toFile());
+    builder.environment().put("JAVA25_HOME", System.getProperty("java.home"));
     builder.environment().put("TMPDIR", scratch.toString());
     demo = builder.start();
   }
