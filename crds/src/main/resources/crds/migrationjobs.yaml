@@ -2,6 +2,8 @@
 apiVersion: "apiextensions.k8s.io/v1"
 kind: "CustomResourceDefinition"
 metadata:
+  annotations:
+    thermocline.io/digest: "f1bfc15d-bb08-32a6-81ce-4a9743c65c8b"
   name: "migrationjobs.thermocline.io"
 spec:
   group: "thermocline.io"

@@ -2,6 +2,8 @@
 apiVersion: "apiextensions.k8s.io/v1"
 kind: "CustomResourceDefinition"
 metadata:
+  annotations:
+    thermocline.io/digest: "0b5a6ee1-6bc7-37a7-9ca5-0a34aa811ba2"
   name: "storagenodes.thermocline.io"
 spec:
   group: "thermocline.io"

@@ -2,6 +2,8 @@
 apiVersion: "apiextensions.k8s.io/v1"
 kind: "CustomResourceDefinition"
 metadata:
+  annotations:
+    thermocline.io/digest: "07f62a97-6ef1-39ee-b83e-b57aec91dec1"
   name: "storagepools.thermocline.io"
 spec:
   group: "thermocline.io"

@@ -2,6 +2,8 @@
 apiVersion: "apiextensions.k8s.io/v1"
 kind: "CustomResourceDefinition"
 metadata:
+  annotations:
+    thermocline.io/digest: "8a3a97d9-3ef3-3036-81d7-cf7b9c9202bb"
   name: "tieredvolumes.thermocline.io"
 spec:
   group: "thermocline.io"

@@ -2,6 +2,8 @@
 apiVersion: "apiextensions.k8s.io/v1"
 kind: "CustomResourceDefinition"
 metadata:
+  annotations:
+    thermocline.io/digest: "5f0da15a-09ec-35d2-84b7-2f5e410955d2"
   name: "tieringpolicies.thermocline.io"
 spec:
   group: "thermocline.io"

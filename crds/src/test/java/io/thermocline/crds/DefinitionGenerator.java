@@ -1,5 +1,7 @@
 package io.thermocline.crds;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.UUID;
 import com.fasterxml.jackson.annotation.JsonClassDescription;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
@@ -73,7 +75,14 @@ final class DefinitionGenerator implements CRDPostProcessor {
         root.setRequired(List.of("spec"));
       }
     }
+    // The chart compares this with the cluster's, since Helm does not upgrade definitions.
+    crd.getMetadata().setAnnotations(Map.of("thermocline.io/digest", digest(version)));
     return crd;
+  }
+
+  private static String digest(CustomResourceDefinitionVersion version) {
+    return UUID.nameUUIDFromBytes(new KubernetesSerialization().asJson(version).getBytes(UTF_8))
+        .toString();
   }
 
   /** In the order declared, where the generator would sort them by path, and with Age. */

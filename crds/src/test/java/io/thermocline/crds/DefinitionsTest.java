@@ -1,5 +1,7 @@
 package io.thermocline.crds;
 
+import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.ParameterizedTest;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -21,9 +23,11 @@ class DefinitionsTest {
 
   private static final KubernetesSerialization JSON = new KubernetesSerialization();
 
-  @Test
-  void checkedInDefinitionsMatchTheJavaTypes(@TempDir Path scratch) throws IOException {
-    Path folder = Path.of(System.getProperty("thermocline.root"), "crds/src/main/resources/crds");
+  @ParameterizedTest
+  @ValueSource(strings = {"crds/src/main/resources/crds", "charts/thermocline/crds"})
+  void checkedInDefinitionsMatchTheJavaTypes(String place, @TempDir Path scratch)
+      throws IOException {
+    Path folder = Path.of(System.getProperty("thermocline.root"), place);
     for (Class<? extends HasMetadata> kind : Definitions.KINDS) {
       Path file = folder.resolve(Definitions.fileName(kind));
       String generated = DefinitionGenerator.yaml(kind, scratch);
@@ -32,6 +36,7 @@ class DefinitionsTest {
       }
       assertThat(file).as("%s is stale: run %s", file, UPDATE_COMMAND).hasContent(generated);
     }
+    assertThat(folder.toFile().list()).hasSameSizeAs(Definitions.KINDS);
   }
 
   @Test

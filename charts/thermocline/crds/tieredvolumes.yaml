@@ -1,0 +1,211 @@
+# Generated from TieredVolume.java. To update: mvn -pl crds test -Dcrds.update
+apiVersion: "apiextensions.k8s.io/v1"
+kind: "CustomResourceDefinition"
+metadata:
+  annotations:
+    thermocline.io/digest: "8a3a97d9-3ef3-3036-81d7-cf7b9c9202bb"
+  name: "tieredvolumes.thermocline.io"
+spec:
+  group: "thermocline.io"
+  names:
+    kind: "TieredVolume"
+    categories:
+    - "thermocline"
+    plural: "tieredvolumes"
+    shortNames:
+    - "tvol"
+    singular: "tieredvolume"
+  scope: "Cluster"
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: ".spec.claim.namespace"
+      name: "Namespace"
+      priority: 0
+      type: "string"
+    - jsonPath: ".spec.claim.name"
+      name: "Claim"
+      priority: 0
+      type: "string"
+    - jsonPath: ".status.size"
+      name: "Size"
+      priority: 0
+      type: "string"
+    - jsonPath: ".status.segments[0].replicas[0].node"
+      name: "Node"
+      priority: 0
+      type: "string"
+    - jsonPath: ".status.conditions[?(@.type==\"Ready\")].status"
+      name: "Ready"
+      priority: 0
+      type: "string"
+    - jsonPath: ".status.head"
+      name: "Attached"
+      priority: 0
+      type: "string"
+    - jsonPath: ".metadata.creationTimestamp"
+      name: "Age"
+      priority: 0
+      type: "date"
+    - jsonPath: ".status.filesystem"
+      name: "Filesystem"
+      priority: 1
+      type: "string"
+    name: "v1alpha1"
+    schema:
+      openAPIV3Schema:
+        description: "A thin block volume. The CSI controller makes one for each claim,\
+          \ under the PersistentVolume's name."
+        properties:
+          spec:
+            description: "What the claim asked for."
+            properties:
+              allowedNodes:
+                description: "The nodes that may hold the volume. Empty means any."
+                items:
+                  type: "string"
+                type: "array"
+              attachTo:
+                description: "The node where a pod needs the volume. Unset while it\
+                  \ is detached."
+                type: "string"
+              claim:
+                description: "The PersistentVolumeClaim that this volume was made\
+                  \ for. A TieringPolicy's rules select by its labels."
+                properties:
+                  name:
+                    description: "The claim's name."
+                    type: "string"
+                  namespace:
+                    description: "The claim's namespace."
+                    type: "string"
+                required:
+                - "name"
+                - "namespace"
+                type: "object"
+              preferredNodes:
+                description: "The nodes to try first, best first."
+                items:
+                  type: "string"
+                type: "array"
+              sizeBytes:
+                description: "The size, in bytes. Space is taken only as it is written.\
+                  \ Cannot be changed."
+                minimum: 1.0
+                type: "integer"
+                x-kubernetes-validations:
+                - message: "a volume's size cannot be changed"
+                  rule: "self == oldSelf"
+            required:
+            - "sizeBytes"
+            type: "object"
+          status:
+            description: "Where the volume is. The operator sets the conditions Placed\
+              \ and Attached, and the node's agent sets Ready."
+            properties:
+              conditions:
+                description: "Aspects of the current state, each with its cause."
+                items:
+                  properties:
+                    lastTransitionTime:
+                      description: "When the status last changed, in RFC 3339 form."
+                      type: "string"
+                    message:
+                      description: "The cause, and any cure, for people."
+                      type: "string"
+                    observedGeneration:
+                      description: "The metadata.generation that this was found for."
+                      type: "integer"
+                    reason:
+                      description: "The cause, as one CamelCase word for programs."
+                      type: "string"
+                    status:
+                      description: "True, False or Unknown."
+                      type: "string"
+                    type:
+                      description: "The aspect that this condition is about, such\
+                        \ as Ready."
+                      type: "string"
+                  required:
+                  - "reason"
+                  - "status"
+                  - "type"
+                  type: "object"
+                type: "array"
+                x-kubernetes-list-map-keys:
+                - "type"
+                x-kubernetes-list-type: "map"
+              epoch:
+                description: "A counter that rises each time the volume gets a head."
+                type: "integer"
+              filesystem:
+                description: "The file system that the volume was formatted with.\
+                  \ A volume is formatted only once."
+                type: "string"
+              head:
+                description: "The node whose engine may write the volume. Unset while\
+                  \ it is detached."
+                type: "string"
+              observedGeneration:
+                description: "The metadata.generation that this status was written\
+                  \ for."
+                type: "integer"
+              pools:
+                description: "The space that the volume takes on each pool."
+                items:
+                  properties:
+                    name:
+                      description: "The StoragePool's name."
+                      type: "string"
+                    usedBytes:
+                      description: "The space taken there, in bytes."
+                      type: "integer"
+                  required:
+                  - "name"
+                  type: "object"
+                type: "array"
+              segments:
+                description: "The volume's ranges and the nodes that hold them. Empty\
+                  \ until the volume is placed."
+                items:
+                  properties:
+                    lengthBytes:
+                      description: "The range's length, in bytes."
+                      type: "integer"
+                    offsetBytes:
+                      description: "Where the range starts, in bytes."
+                      type: "integer"
+                    replicas:
+                      description: "The copies of this range."
+                      items:
+                        properties:
+                          inSync:
+                            description: "Whether this copy has every acknowledged\
+                              \ write."
+                            type: "boolean"
+                          node:
+                            description: "The node that holds this copy."
+                            type: "string"
+                        required:
+                        - "node"
+                        type: "object"
+                      type: "array"
+                  required:
+                  - "replicas"
+                  type: "object"
+                type: "array"
+              size:
+                description: "spec.sizeBytes, rounded for people."
+                type: "string"
+              volumeId:
+                description: "The id of the volume on the disks. Once this is set,\
+                  \ a volume that is missing there is an error, and is never made\
+                  \ anew."
+                type: "string"
+            type: "object"
+        required:
+        - "spec"
+        type: "object"
+    served: true
+    storage: true
+    subresources:
+      status: {}

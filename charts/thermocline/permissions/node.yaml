@@ -1,0 +1,12 @@
+cluster:
+  - apiGroups: [thermocline.io]
+    resources: [storagepools, storagenodes, tieredvolumes, migrationjobs]
+    verbs: [get, list, watch]
+  - {apiGroups: [thermocline.io], resources: [storagenodes], verbs: [create]}
+  # For finalizers, and the annotations that record ids.
+  - {apiGroups: [thermocline.io], resources: [storagepools, tieredvolumes], verbs: [patch]}
+  - apiGroups: [thermocline.io]
+    resources: [storagepools/status, storagenodes/status, tieredvolumes/status, migrationjobs/status]
+    verbs: [patch]
+events:
+  - {apiGroups: [""], resources: [events], verbs: [create, patch]}

@@ -1,0 +1,18 @@
+cluster:
+  - apiGroups: [thermocline.io]
+    resources: [storagepools, storagenodes, tieringpolicies, tieredvolumes, migrationjobs]
+    verbs: [get, list, watch]
+  - {apiGroups: [thermocline.io], resources: [migrationjobs], verbs: [create, delete]}
+  # To release a deleted volume that was never placed.
+  - {apiGroups: [thermocline.io], resources: [tieredvolumes], verbs: [update]}
+  - apiGroups: [thermocline.io]
+    resources: [tieringpolicies/status, tieredvolumes/status, migrationjobs/status]
+    verbs: [patch]
+  # Policies select nodes and claims by their labels.
+  - {apiGroups: [""], resources: [nodes, persistentvolumeclaims], verbs: [list, watch]}
+namespace:
+  - {apiGroups: [coordination.k8s.io], resources: [leases], verbs: [create]}
+  - {apiGroups: [coordination.k8s.io], resources: [leases], resourceNames: [thermocline-operator], verbs: [get, patch]}
+# Events about cluster-scoped resources belong in the namespace "default".
+events:
+  - {apiGroups: [""], resources: [events], verbs: [create, patch]}

@@ -1,0 +1,70 @@
+{{- $role := list . "node" }}
+{{- $kubelet := include "thermocline.kubeletDir" . }}
+{{- $keeper := include "thermocline.keeperDir" . }}
+apiVersion: apps/v1
+kind: DaemonSet
+metadata:
+  {{- include "thermocline.metadata" $role | nindent 2 }}
+spec:
+  # No surge: the old engine has to let go of the disks before the new one can open them.
+  updateStrategy:
+    type: RollingUpdate
+    rollingUpdate: {maxUnavailable: 1, maxSurge: 0}
+  selector:
+    matchLabels:
+      {{- include "thermocline.selector" "node" | nindent 6 }}
+  template:
+    metadata:
+      {{- include "thermocline.podMetadata" $role | nindent 6 }}
+    spec:
+      {{- include "thermocline.pod" $role | nindent 6 }}
+      terminationGracePeriodSeconds: 120
+      containers:
+        - name: node
+          image: {{ include "thermocline.image" . | quote }}
+          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          args:
+            - node
+            - {{ print "--kubelet-dir=" $kubelet | quote }}
+            - --keeper-socket={{ $keeper }}/keeper.sock
+            {{- if not .Values.node.findDisks }}
+            - --no-find-disks
+            {{- end }}
+          env:
+            - {name: NODE_NAME, valueFrom: {fieldRef: {fieldPath: spec.nodeName}}}
+            - {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
+            - {name: THERMOCLINE_JAVA_OPTS, value: {{ .Values.node.javaOptions | quote }}}
+          ports:
+            - {name: grpc, containerPort: 9470}
+            - {name: http, containerPort: 9471}
+          {{- include "thermocline.probes" . | nindent 10 }}
+          securityContext:
+            privileged: true
+            runAsUser: 0
+            runAsGroup: 0
+            # A file pool outside poolDirs must fail, and not be made in a container that will vanish.
+            readOnlyRootFilesystem: true
+          resources:
+            {{- toYaml .Values.node.resources | nindent 12 }}
+          # The usual place is in /dev, which here is the node's own.
+          terminationMessagePath: /termination-log
+          terminationMessagePolicy: FallbackToLogsOnError
+          volumeMounts:
+            - {name: kubelet, mountPath: {{ $kubelet | quote }}, mountPropagation: Bidirectional}
+            - {name: registry, mountPath: /registry, readOnly: true}
+            - {name: dev, mountPath: /dev}
+            - {name: keeper, mountPath: {{ $keeper }}}
+            - {name: scratch, mountPath: /scratch}
+            {{- range $index, $dir := .Values.poolDirs }}
+            - {name: pools-{{ $index }}, mountPath: {{ clean $dir | quote }}}
+            {{- end }}
+      volumes:
+        - {name: kubelet, hostPath: {path: {{ $kubelet | quote }}, type: Directory}}
+        # Not made if missing: that shows a kubeletDir that is some other folder.
+        - {name: registry, hostPath: {path: {{ print $kubelet "/plugins_registry" | quote }}, type: Directory}}
+        - {name: dev, hostPath: {path: /dev, type: Directory}}
+        - {name: keeper, hostPath: {path: {{ $keeper }}, type: DirectoryOrCreate}}
+        - {name: scratch, emptyDir: {}}
+        {{- range $index, $dir := .Values.poolDirs }}
+        - {name: pools-{{ $index }}, hostPath: {path: {{ clean $dir | quote }}, type: DirectoryOrCreate}}
+        {{- end }}

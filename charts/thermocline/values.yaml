@@ -1,0 +1,118 @@
+# The image of all four roles. Build it from the Dockerfile, and push it where your nodes can pull it.
+image:
+  repository: thermocline
+  # The chart's appVersion if empty.
+  tag: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+# The kubelet's --root-dir. k0s: /var/lib/k0s/kubelet. MicroK8s: /var/snap/microk8s/common/var/lib/kubelet.
+kubeletDir: /var/lib/kubelet
+
+# StoragePools to create: a name, and the fields of the spec. They are kept when they leave this list
+# or the chart is uninstalled.
+#   - {name: worker-1-ssd, node: worker-1, device: /dev/disk/by-id/nvme-EXAMPLE}
+#   - {name: worker-1-trial, node: worker-1, file: {path: /var/lib/thermocline/trial.img, size: 10Gi}}
+pools: []
+
+# The folders of a node in which file pools may lie. The node pod can write to no others.
+poolDirs: [/var/lib/thermocline]
+
+storageClass:
+  create: true
+  name: thermocline
+  # Whether claims that name no class get this one.
+  default: false
+  # ext4 or xfs.
+  fsType: ext4
+  reclaimPolicy: Delete
+  mountOptions: []
+
+# The TieringPolicy named "default". An empty spec is a good policy.
+tieringPolicy:
+  create: true
+  spec: {}
+
+# The Prometheus that scrapes the node pods. With no URL, the operator goes by the agents' own figures.
+prometheus:
+  url: ""
+  # For basic auth, together with passwordSecret.
+  username: ""
+  # Each is a key of a Secret in the release's namespace: {name: prometheus-access, key: token}.
+  tokenSecret: {}
+  passwordSecret: {}
+  caSecret: {}
+
+# For the Prometheus Operator. Its Prometheus usually selects monitors by a label.
+podMonitor:
+  enabled: false
+  interval: 30s
+  labels: {}
+
+# Lets only the operator call the node agents. Their metrics stay open to all.
+networkPolicy:
+  enabled: true
+
+crds:
+  # Refuse an upgrade until this chart's definitions are applied, which Helm does only at the first install.
+  check: true
+
+operator:
+  replicas: 1
+  # How often each node is looked at.
+  round: 30s
+  # What latency is averaged over: at least four scrape intervals.
+  queryWindow: 4m
+  # How long finished MigrationJobs stay.
+  keepFinished: 1h
+  javaOptions: -XX:+UseSerialGC -XX:MaxRAMPercentage=50
+  resources:
+    requests: {cpu: 50m, memory: 256Mi}
+    limits: {memory: 768Mi}
+  priorityClassName: system-cluster-critical
+  nodeSelector: {}
+  tolerations: []
+  podAnnotations: {}
+
+controller:
+  replicas: 1
+  # How often the scheduler is told each node's room.
+  capacityInterval: 30s
+  javaOptions: -XX:+UseSerialGC -XX:MaxRAMPercentage=50
+  resources:
+    requests: {cpu: 20m, memory: 192Mi}
+    limits: {memory: 512Mi}
+  priorityClassName: system-cluster-critical
+  nodeSelector: {}
+  tolerations: []
+  podAnnotations: {}
+
+sidecars:
+  provisioner:
+    image: registry.k8s.io/sig-storage/csi-provisioner:v6.3.0
+  attacher:
+    image: registry.k8s.io/sig-storage/csi-attacher:v4.12.0
+  resources:
+    requests: {cpu: 10m, memory: 48Mi}
+
+node:
+  # Whether agents list their node's unused disks, and look there for a pool that has changed its name.
+  findDisks: true
+  javaOptions: ""
+  # No limits: volumes are as slow as a throttled engine, and its memory grows with the pools.
+  resources:
+    requests: {cpu: 100m, memory: 384Mi}
+  priorityClassName: system-node-critical
+  # These two hold for the keeper as well. No taint may evict an engine from under its volumes.
+  nodeSelector: {}
+  tolerations: [{operator: Exists}]
+  podAnnotations: {}
+
+keeper:
+  # A whole image reference. If empty, the first install takes the image above, and upgrades keep it.
+  image: ""
+  javaOptions: -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xmx16m
+  resources:
+    requests: {cpu: 5m, memory: 64Mi}
+  priorityClassName: system-node-critical
+  podAnnotations: {}
