@@ -1,5 +1,6 @@
 package io.thermocline.cli;
 
+import io.thermocline.cli.cluster.ClusterCommand;
 import io.thermocline.cli.demo.DemoCommand;
 import io.thermocline.cli.operator.OperatorCommand;
 import io.thermocline.cli.serve.ServeCommand;
@@ -25,6 +26,7 @@ import picocli.CommandLine.ScopeType;
     usageHelpAutoWidth = true,
     versionProvider = Thermocline.Version.class,
     subcommands = {
+      ClusterCommand.class,
       ControllerCommand.class,
       DemoCommand.class,
       ServeCommand.class,

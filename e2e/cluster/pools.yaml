@@ -1,0 +1,2 @@
+  - {name: NODE-fast, node: NODE, file: {path: /var/lib/thermocline/fast.img, size: 256Mi}}
+  - {name: NODE-slow, node: NODE, file: {path: /var/lib/thermocline/slow.img, size: 4Gi}, simulate: {latency: 8ms, queueDepth: 32}}

@@ -1,0 +1,60 @@
+# A Prometheus for test clusters. It scrapes the node pods, and keeps nothing over a restart.
+apiVersion: v1
+kind: Namespace
+metadata: {name: monitoring}
+---
+apiVersion: v1
+kind: ServiceAccount
+metadata: {name: prometheus, namespace: monitoring}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata: {name: prometheus}
+rules: [{apiGroups: [""], resources: [pods], verbs: [list, watch]}]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata: {name: prometheus}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: prometheus}
+subjects: [{kind: ServiceAccount, name: prometheus, namespace: monitoring}]
+---
+apiVersion: v1
+kind: ConfigMap
+metadata: {name: prometheus, namespace: monitoring}
+data:
+  prometheus.yml: |
+    global: {scrape_interval: 2s}
+    scrape_configs:
+      - job_name: thermocline
+        honor_labels: true
+        kubernetes_sd_configs:
+          - role: pod
+            selectors:
+              - {role: pod, label: "app.kubernetes.io/name=thermocline,app.kubernetes.io/component=node"}
+        relabel_configs:
+          - {source_labels: [__meta_kubernetes_pod_container_port_name], regex: http, action: keep}
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: prometheus, namespace: monitoring}
+spec:
+  selector: {matchLabels: {app: prometheus}}
+  template:
+    metadata: {labels: {app: prometheus}}
+    spec:
+      serviceAccountName: prometheus
+      securityContext: {runAsUser: 65534, runAsGroup: 65534}
+      containers:
+        - name: prometheus
+          image: localhost/prometheus:local
+          args: [--config.file=/config/prometheus.yml, --storage.tsdb.path=/data]
+          readinessProbe: {httpGet: {path: /-/ready, port: 9090}, periodSeconds: 2, timeoutSeconds: 5}
+          volumeMounts: [{name: config, mountPath: /config}, {name: data, mountPath: /data}]
+      volumes: [{name: config, configMap: {name: prometheus}}, {name: data, emptyDir: {}}]
+---
+apiVersion: v1
+kind: Service
+metadata: {name: prometheus, namespace: monitoring}
+spec:
+  selector: {app: prometheus}
+  ports: [{port: 9090}]
