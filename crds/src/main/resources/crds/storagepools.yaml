@@ -3,7 +3,7 @@ apiVersion: "apiextensions.k8s.io/v1"
 kind: "CustomResourceDefinition"
 metadata:
   annotations:
-    thermocline.io/digest: "07f62a97-6ef1-39ee-b83e-b57aec91dec1"
+    thermocline.io/digest: "fd1aac85-8737-366b-bd28-cbc0a4988545"
   name: "storagepools.thermocline.io"
 spec:
   group: "thermocline.io"
@@ -78,8 +78,6 @@ spec:
                     x-kubernetes-validations:
                     - message: "must be an absolute path"
                       rule: "self.startsWith('/')"
-                    - message: "must be an absolute path"
-                      rule: "self.startsWith('/')"
                   size:
                     anyOf:
                     - type: "integer"
@@ -88,8 +86,6 @@ spec:
                       \ once the pool is formatted."
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
-                    - message: "must be a size above zero, such as 10Gi"
-                      rule: "type(self) == int ? self > 0 : isQuantity(self) && quantity(self).isGreaterThan(quantity('0'))"
                     - message: "must be a size above zero, such as 10Gi"
                       rule: "type(self) == int ? self > 0 : isQuantity(self) && quantity(self).isGreaterThan(quantity('0'))"
                 required:

@@ -1,7 +1,7 @@
 package io.thermocline.crds;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import java.util.UUID;
+
 import com.fasterxml.jackson.annotation.JsonClassDescription;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 
 /** Runs fabric8's generator on one kind, and adds what its annotations cannot say. */
 final class DefinitionGenerator implements CRDPostProcessor {
@@ -55,6 +56,7 @@ final class DefinitionGenerator implements CRDPostProcessor {
 
     JSONSchemaProps root = version.getSchema().getOpenAPIV3Schema();
     root.setDescription(description(kind));
+    dropRepeatedRules(root);
     CustomResource<?, ?> blank =
         (CustomResource<?, ?>) new KubernetesSerialization().convertValue(Map.of(), kind);
 
@@ -78,6 +80,16 @@ final class DefinitionGenerator implements CRDPostProcessor {
     // The chart compares this with the cluster's, since Helm does not upgrade definitions.
     crd.getMetadata().setAnnotations(Map.of("thermocline.io/digest", digest(version)));
     return crd;
+  }
+
+  /** A record component's rules come out twice, which server-side apply refuses. */
+  private static void dropRepeatedRules(JSONSchemaProps schema) {
+    if (schema.getXKubernetesValidations() != null) {
+      schema.setXKubernetesValidations(
+          schema.getXKubernetesValidations().stream().distinct().toList());
+    }
+    JSONSchemaProps element = schema.getItems() == null ? schema : schema.getItems().getSchema();
+    element.getProperties().values().forEach(DefinitionGenerator::dropRepeatedRules);
   }
 
   private static String digest(CustomResourceDefinitionVersion version) {
