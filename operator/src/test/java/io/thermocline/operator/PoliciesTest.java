@@ -8,7 +8,9 @@ import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
 import io.thermocline.crds.MigrationJob;
 import io.thermocline.crds.MigrationJobSpec;
 import io.thermocline.crds.MigrationJobStatus.Phase;
+import io.thermocline.crds.Names;
 import io.thermocline.crds.StorageNode;
+import io.thermocline.crds.StoragePool;
 import io.thermocline.crds.TieringPolicy;
 import io.thermocline.crds.TieringPolicyStatus;
 import io.thermocline.crds.status.Condition;
@@ -85,6 +87,27 @@ class PoliciesTest {
                 .singleElement()
                 .asString()
                 .contains(job.getSpec().reason));
+  }
+
+  @Test
+  void nothingIsSentToAPoolThatIsBeingDeleted() {
+    var ssd = cluster.client.resources(StoragePool.class).withName("ssd");
+    ssd.edit(
+        pool -> {
+          pool.addFinalizer(Names.POOL_FINALIZER);
+          return pool;
+        });
+    ssd.delete();
+    agent.flows = List.of(Cluster.HOT, new Flow("v", "ssd", "hdd", 4 << 20, 0, Cause.LOW_SPACE));
+    cluster.policy("p", "{dryRun: true}");
+
+    eventually(
+        () ->
+            assertThat(status("p").nodes)
+                .flatExtracting(n -> n.wouldMove())
+                .singleElement()
+                .asString()
+                .contains("from ssd"));
   }
 
   @Test

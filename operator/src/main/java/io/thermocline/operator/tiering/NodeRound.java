@@ -3,6 +3,7 @@ package io.thermocline.operator.tiering;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.thermocline.crds.MigrationJob;
+import io.thermocline.crds.StoragePool;
 import io.thermocline.crds.TieringPolicy;
 import io.thermocline.crds.status.EventRecorder;
 import io.thermocline.operator.cluster.ClusterView;
@@ -72,7 +73,7 @@ final class NodeRound {
           tiers.isEmpty()
               ? List.of()
               : observer.survey(node, situation.rules(policy.strategy())).stream()
-                  .filter(flow -> goals.containsKey(flow.volume()))
+                  .filter(flow -> goals.containsKey(flow.volume()) && !beingDeleted(flow.toPool()))
                   .toList();
       Decision decision =
           policy.dryRun()
@@ -83,6 +84,10 @@ final class NodeRound {
       LOG.debug("The round of node {} failed", node, e);
       return new RoundOutcome.Failed(node, tiers, String.valueOf(e.getMessage()));
     }
+  }
+
+  private boolean beingDeleted(String pool) {
+    return view.pools.named(pool).filter(StoragePool::isMarkedForDeletion).isPresent();
   }
 
   private Map<String, VolumeGoal> goals(Policy policy) {
