@@ -65,7 +65,7 @@ operator:
   queryWindow: 4m
   # How long finished MigrationJobs stay.
   keepFinished: 1h
-  javaOptions: -XX:+UseSerialGC -XX:MaxRAMPercentage=50
+  javaOptions: -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:MaxRAMPercentage=50
   resources:
     requests: {cpu: 50m, memory: 256Mi}
     limits: {memory: 768Mi}
@@ -78,7 +78,7 @@ controller:
   replicas: 1
   # How often the scheduler is told each node's room.
   capacityInterval: 30s
-  javaOptions: -XX:+UseSerialGC -XX:MaxRAMPercentage=50
+  javaOptions: -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:MaxRAMPercentage=50
   resources:
     requests: {cpu: 20m, memory: 192Mi}
     limits: {memory: 512Mi}
@@ -111,7 +111,7 @@ node:
 keeper:
   # A whole image reference. If empty, the first install takes the image above, and upgrades keep it.
   image: ""
-  javaOptions: -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xmx16m
+  javaOptions: -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xms4m -Xmx16m -XX:-UsePerfData
   resources:
     requests: {cpu: 5m, memory: 64Mi}
   priorityClassName: system-node-critical

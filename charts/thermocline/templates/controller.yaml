@@ -4,7 +4,6 @@
 imagePullPolicy: {{ $values.image.pullPolicy }}
 livenessProbe:
   httpGet: {path: /healthz/leader-election, port: {{ last . }}}
-  # A sidecar serves nothing until the driver beside it has started.
   initialDelaySeconds: 60
   periodSeconds: 20
   timeoutSeconds: 10
@@ -36,6 +35,10 @@ spec:
           args: [controller, --csi-socket=/csi/csi.sock, --health-port=8081]
           env:
             - {name: THERMOCLINE_JAVA_OPTS, value: {{ .Values.controller.javaOptions | quote }}}
+          # The kubelet starts the sidecars after this, so that they do not give up on a slow start.
+          lifecycle:
+            postStart:
+              exec: {command: [bash, -c, "until : </dev/tcp/127.0.0.1/8081; do sleep 0.5; done 2>/dev/null"]}
           ports:
             - {name: http, containerPort: 8081}
           {{- include "thermocline.probes" . | nindent 10 }}

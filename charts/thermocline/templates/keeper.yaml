@@ -27,12 +27,12 @@ spec:
         - name: keeper
           image: {{ .Values.keeper.image | default $image | quote }}
           imagePullPolicy: {{ .Values.image.pullPolicy }}
-          args: [keeper, --socket={{ $dir }}/keeper.sock]
+          args: [keeper, --socket, {{ $dir }}/keeper.sock]
           env:
             - {name: THERMOCLINE_JAVA_OPTS, value: {{ .Values.keeper.javaOptions | quote }}}
           # No liveness probe: a keeper that hangs still holds its devices.
           startupProbe:
-            exec: {command: [thermocline, keeper, --socket={{ $dir }}/keeper.sock, --check]}
+            exec: {command: [thermocline, keeper, --socket, {{ $dir }}/keeper.sock, --check]}
             initialDelaySeconds: 2
             periodSeconds: 3
             timeoutSeconds: 30

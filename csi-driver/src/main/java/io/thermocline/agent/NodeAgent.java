@@ -1,10 +1,10 @@
 package io.thermocline.agent;
 
-import io.thermocline.csi.protocol.HttpEndpoints;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.grpc.Server;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.thermocline.csi.protocol.HttpEndpoints;
 import io.thermocline.engine.Engine;
 import io.thermocline.engine.tiering.NodeTiering;
 import java.io.Closeable;
