@@ -76,7 +76,8 @@ final class PoolDisks {
     } catch (FileSystemException e) {
       throw new PoolRefusedException(
           Reason.INVALID,
-          "cannot make the file %s (%s); name a folder that can be written to".formatted(path, e));
+          "cannot make the file %s (%s); name a folder that can be written to".formatted(path, e)
+              + ", which in a cluster is one of the chart's poolDirs");
     }
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
       file.setLength(sizeBytes);
