@@ -16,6 +16,8 @@ image() {
     { tail -n 20 "$images/log" >&2; fail "the image $tag could not be built"; }
   in_store push --quiet --disable-compression "$tag" "docker-archive:$archive:$tag"
   echo "$digest" >"$archive.digest"
+  # Each build of Thermocline leaves the last one's layers behind.
+  [ "$(du -sm "$images/store" | cut -f1)" -lt 4096 ] || in_store rmi --prune >/dev/null
 }
 
 # A root file system from this machine's own package sources if it runs Debian 12, or else from Debian's.
@@ -26,7 +28,8 @@ bootstrap_debian() {
     sources=(/etc/apt/sources.list.d/debian.sources)
   fi
   mkdir -p "${1%/*}"
-  mmdebstrap --quiet --variant=apt --mode=root --format=tar bookworm "$1.partial" "${sources[@]}"
+  mmdebstrap --quiet --variant=apt --mode=root --format=tar \
+    --dpkgopt='path-exclude=/usr/share/'{doc,info,locale,man}'/*' bookworm "$1.partial" "${sources[@]}"
   mv "$1.partial" "$1"
 }
 

@@ -10,7 +10,7 @@ metadata: {name: prometheus, namespace: monitoring}
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata: {name: prometheus}
-rules: [{apiGroups: [""], resources: [pods], verbs: [list, watch]}]
+rules: [{apiGroups: [""], resources: [pods], verbs: [list]}]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
@@ -27,12 +27,17 @@ data:
     scrape_configs:
       - job_name: thermocline
         honor_labels: true
-        kubernetes_sd_configs:
-          - role: pod
-            selectors:
-              - {role: pod, label: "app.kubernetes.io/name=thermocline,app.kubernetes.io/component=node"}
-        relabel_configs:
-          - {source_labels: [__meta_kubernetes_pod_container_port_name], regex: http, action: keep}
+        file_sd_configs: [{files: [/data/targets.json]}]
+  # Debian builds Prometheus without Kubernetes discovery.
+  discover.sh: |
+    account=/var/run/secrets/kubernetes.io/serviceaccount
+    selector=app.kubernetes.io/name=thermocline,app.kubernetes.io/component=node
+    while :; do
+      curl -fsS --cacert $account/ca.crt -H "Authorization: Bearer $(cat $account/token)" \
+        "https://$KUBERNETES_SERVICE_HOST/api/v1/pods?labelSelector=$selector" |
+        jq -e '[{targets: [.items[].status.podIP | values + ":9471"]}]' >/data/next && mv /data/next /data/targets.json
+      sleep 3
+    done
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -47,8 +52,12 @@ spec:
       containers:
         - name: prometheus
           image: localhost/prometheus:local
-          args: [--config.file=/config/prometheus.yml, --storage.tsdb.path=/data]
+          args: [--config.file=/config/prometheus.yml, --storage.tsdb.path=/data/series]
           readinessProbe: {httpGet: {path: /-/ready, port: 9090}, periodSeconds: 2, timeoutSeconds: 5}
+          volumeMounts: [{name: config, mountPath: /config}, {name: data, mountPath: /data}]
+        - name: discover
+          image: localhost/prometheus:local
+          command: [bash, -o, pipefail, /config/discover.sh]
           volumeMounts: [{name: config, mountPath: /config}, {name: data, mountPath: /data}]
       volumes: [{name: config, configMap: {name: prometheus}}, {name: data, emptyDir: {}}]
 ---
