@@ -1,14 +1,14 @@
 package io.thermocline.cli;
 
-import org.jspecify.annotations.Nullable;
-import java.net.InetSocketAddress;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.thermocline.csi.ControllerConfig;
 import io.thermocline.csi.ControllerPlugin;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;

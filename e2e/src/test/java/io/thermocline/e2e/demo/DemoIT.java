@@ -7,7 +7,6 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import org.junit.jupiter.api.BeforeAll;
 import io.thermocline.engine.attach.Attachments;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
@@ -19,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -39,7 +39,8 @@ class DemoIT {
     String name = "thermocline-" + System.getProperty("thermocline.version");
     Path archive = Path.of(System.getProperty("thermocline.root"), "cli/target", name + ".tar.gz");
     Path home = Files.createDirectory(elsewhere.resolve("my programs"));
-    Process tar = new ProcessBuilder("tar", "-xzf", archive.toString(), "-C", home.toString()).start();
+    Process tar =
+        new ProcessBuilder("tar", "-xzf", archive.toString(), "-C", home.toString()).start();
     assertThat(tar.waitFor()).isZero();
     Files.createSymbolicLink(elsewhere.resolve("link"), home.resolve(name + "/bin/thermocline"));
   }

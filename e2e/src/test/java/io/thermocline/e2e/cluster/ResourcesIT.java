@@ -1,0 +1,97 @@
+package io.thermocline.e2e.cluster;
+
+import static io.thermocline.e2e.cluster.Admin.await;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+/** The definitions, as the real API server and kubectl take them. */
+@ExtendWith(OnCluster.class)
+class ResourcesIT {
+  @Test
+  void badPoliciesAreRejectedWithTheCause(Admin admin) {
+    Map<String, String> causes =
+        Map.of(
+            "strategy: Fastest", "supported values",
+            "freeSpace: {lowPercent: 30}", "lowPercent must be below highPercent",
+            "dualPeriod: {long: 1h, short: 2h}", "short must be shorter than long",
+            "dualPeriod: {long: 1d}", "a day is 24h",
+            "dualPeriod: {shortSharePercent: 130}", "less than or equal to 100",
+            "migration: {maxBytesPerSecond: 0}", "to make no jobs, set dryRun",
+            "migration: {windows: [{start: '08:00', end: '08:00'}]}", "start and end must differ",
+            "volumes: [{pin: Slow, latencyTarget: 1ms}]", "remove one of them",
+            "rebalance: {waitabove: 1ms}", "unknown field \"spec.rebalance.waitabove\"");
+
+    causes.forEach(
+        (spec, cause) ->
+            assertThat(admin.run(resource("TieringPolicy", spec), "kubectl apply -f -").refusal())
+                .contains(cause));
+    assertThat(admin.list("tieringpolicies")).extracting(Admin::name).containsExactly("default");
+  }
+
+  @Test
+  void kubectlExplainDescribesEveryField(Admin admin) {
+    List<JsonNode> definitions =
+        admin.list("crds").stream()
+            .filter(crd -> Admin.name(crd).endsWith(".thermocline.io"))
+            .toList();
+    assertThat(definitions).hasSize(5);
+    for (JsonNode definition : definitions) {
+      checkExplained(
+          admin,
+          definition.at("/spec/names/plural").asText(),
+          definition.requiredAt("/spec/versions/0/schema/openAPIV3Schema"));
+    }
+  }
+
+  private static void checkExplained(Admin admin, String path, JsonNode schema) {
+    JsonNode fields = (schema.has("items") ? schema.get("items") : schema).path("properties");
+    if (fields.isEmpty()) {
+      return;
+    }
+    String explained = admin.kubectl("explain " + path);
+    assertThat(explained).doesNotContain("<no description>", "<empty>");
+    fields.forEachEntry(
+        (name, field) -> {
+          assertThat(explained).contains("\n  " + name + "\t<");
+          checkExplained(admin, path + "." + name, field);
+        });
+  }
+
+  @Test
+  void poolsThatCannotBeOpenedSayWhyAndChangeNothing(Admin admin) {
+    String foreign = "/var/lib/thermocline/foreign.img";
+    String digest = "sha256sum " + foreign;
+    String before = admin.inNodePod("mkfs.ext4 -q " + foreign + " 16M >&2; " + digest);
+
+    checkRefused(admin, "device: /dev/disk/by-id/thermocline-absent", "does not exist");
+    checkRefused(admin, "file: {path: " + foreign + ", size: 16Mi}", "ext4 file system");
+    checkRefused(admin, "file: {path: /srv/pool.img, size: 16Mi}", "poolDirs");
+
+    assertThat(admin.inNodePod(digest + "; rm " + foreign)).isEqualTo(before);
+  }
+
+  private static void checkRefused(Admin admin, String disk, String cause) {
+    admin.apply(resource("StoragePool", "node: " + admin.node() + ", " + disk));
+    try {
+      admin.waitFor("condition=Ready=false", "storagepool/test");
+      await("the cause, as an Event")
+          .untilAsserted(
+              () ->
+                  assertThat(admin.kubectl("describe storagepool test"))
+                      .containsPattern("Warning .*" + cause));
+    } finally {
+      admin.delete("storagepool/test");
+    }
+  }
+
+  private static String resource(String kind, String spec) {
+    return "{apiVersion: thermocline.io/v1alpha1, kind: %s, metadata: {name: test}, spec: {%s}}"
+        .formatted(kind, spec)
+        .transform(flow -> "---\n" + flow);
+  }
+}

@@ -1,0 +1,83 @@
+package io.thermocline.e2e.cluster;
+
+import static io.thermocline.e2e.cluster.Admin.await;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** csi-sanity, whole, against the sockets of the chart's own controller and node pods. */
+@ExtendWith(OnCluster.class)
+class SanityIT {
+  /**
+   * Two of its cases create a volume without saying where, and expect the node under test to reach
+   * it. A volume lives on one node, so meanwhile only that node has pools.
+   */
+  @BeforeAll
+  static void leaveOneNodeWithPools(Admin admin) {
+    JsonNode node = admin.pod("controller").requiredAt("/spec/nodeName");
+    admin.list("storagepools").stream()
+        .filter(pool -> !pool.at("/spec/node").equals(node))
+        .forEach(pool -> admin.delete("storagepool " + Admin.name(pool)));
+  }
+
+  @AfterAll
+  static void bringThePoolsBack(Admin admin) {
+    admin.helmUpgrade().output();
+    admin.waitFor("condition=Ready", "storagepools --all");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"mount", "block"})
+  void passes(String mode, Admin admin) {
+    JsonNode controller = admin.pod("controller");
+    admin.apply(
+        """
+        apiVersion: v1
+        kind: Pod
+        metadata: {name: sanity}
+        spec:
+          nodeName: %1$s
+          restartPolicy: Never
+          containers:
+            - name: sanity
+              image: localhost/csi-sanity:local
+              args:
+                - --csi.controllerendpoint=/controller/csi.sock
+                - --csi.endpoint=%2$s/plugins/csi.thermocline.io/csi.sock
+                - --csi.mountdir=%2$s/sanity-target
+                - --csi.stagingdir=%2$s/sanity-staging
+                - --csi.testvolumeaccesstype=%4$s
+                - --csi.testvolumesize=1073741824
+                - --ginkgo.no-color
+                - --ginkgo.seed=1
+              securityContext: {privileged: true}
+              volumeMounts:
+                - {name: kubelet, mountPath: %2$s, mountPropagation: HostToContainer}
+                - {name: controller, mountPath: /controller}
+          volumes:
+            - {name: kubelet, hostPath: {path: %2$s}}
+            - {name: controller, hostPath: {path: "%2$s/pods/%3$s/volumes/kubernetes.io~empty-dir/socket"}}
+        """
+            .formatted(
+                controller.requiredAt("/spec/nodeName").asText(),
+                admin.cluster().kubeletDir(),
+                controller.requiredAt("/metadata/uid").asText(),
+                mode));
+
+    await("csi-sanity to end")
+        .until(
+            () -> admin.get("pod sanity").at("/status/phase").asText(),
+            List.of("Succeeded", "Failed")::contains);
+
+    String log = admin.kubectl("logs sanity");
+    log.lines().filter(line -> line.contains(" Passed | ")).forEach(System.out::println);
+    // It skips the calls that a driver does not offer, so offering too few would pass as well.
+    assertThat(log).containsPattern("SUCCESS! -- ([4-9]\\d|\\d{3}) Passed \\| 0 Failed");
+  }
+}
