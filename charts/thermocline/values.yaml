@@ -111,7 +111,7 @@ node:
 keeper:
   # A whole image reference. If empty, the first install takes the image above, and upgrades keep it.
   image: ""
-  javaOptions: -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xms4m -Xmx16m -XX:-UsePerfData
+  javaOptions: -XX:+UseSerialGC -Xint -Xms4m -Xmx16m -XX:-UsePerfData
   resources:
     requests: {cpu: 5m, memory: 64Mi}
   priorityClassName: system-node-critical

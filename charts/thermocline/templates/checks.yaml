@@ -39,7 +39,7 @@
     {{- $found := lookup "apiextensions.k8s.io/v1" "CustomResourceDefinition" "" $wanted.name }}
     {{- $digest := dig "metadata" "annotations" "thermocline.io/digest" "" $found }}
     {{- if and (or $found $.Release.IsUpgrade) (ne $digest (get $wanted.annotations "thermocline.io/digest")) }}
-      {{- fail (printf "the cluster does not have this chart's definition of %s; first run: helm show crds CHART | kubectl apply --server-side --force-conflicts -f -" $wanted.name) }}
+      {{- fail (printf "the cluster does not have this chart's definition of %s; first run: helm show crds CHART | kubectl apply --server-side --field-manager helm --force-conflicts -f -" $wanted.name) }}
     {{- end }}
   {{- end }}
 {{- end }}

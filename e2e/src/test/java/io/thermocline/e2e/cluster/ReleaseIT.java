@@ -43,6 +43,8 @@ class ReleaseIT {
     String written = app.write(32);
     app.stop();
     List<String> pools = admin.list("storagepools").stream().map(Admin::name).toList();
+    // As after an upgrade.
+    applyDefinitions();
 
     try {
       admin
@@ -116,9 +118,15 @@ class ReleaseIT {
       assertThat(admin.helmUpgrade("--dry-run=server").refusal())
           .contains("storagepools.thermocline.io", "helm show crds");
     } finally {
-      String definitions = admin.run("", "helm show crds " + Admin.CHART).output();
-      admin.run(definitions, "kubectl apply --server-side --force-conflicts -f -").output();
+      applyDefinitions();
     }
     admin.helmUpgrade("--dry-run=server").output();
+  }
+
+  private void applyDefinitions() {
+    String definitions = admin.run("", "helm show crds " + Admin.CHART).output();
+    admin
+        .run(definitions, "kubectl apply --server-side --field-manager helm --force-conflicts -f -")
+        .output();
   }
 }
