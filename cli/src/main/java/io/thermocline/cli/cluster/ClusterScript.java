@@ -24,11 +24,11 @@ final class ClusterScript {
       throw new IOException(
           "the local cluster is built from the sources; run ./thermocline in a checkout");
     }
-    List<String> command = new ArrayList<>();
+    // However this process ends, a script that is half-way is told, and clears up after itself.
+    List<String> command = new ArrayList<>(List.of("setpriv", "--pdeathsig", "TERM"));
     command.addAll(List.of(Path.of(checkout, "e2e/cluster/cluster").toString(), action, name));
     command.addAll(List.of(arguments));
     Process script = new ProcessBuilder(command).inheritIO().start();
-    // A script that is stopped half-way clears up after itself, and gets the time to.
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(script)));
     return script.waitFor();
   }
