@@ -17,14 +17,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 
-import io.fabric8.kubernetes.api.model.storage.CSIDriver;
-import io.thermocline.csi.protocol.Driver;
 import io.thermocline.csi.v1.NodeGetCapabilitiesRequest;
 import io.thermocline.csi.v1.VolumeCapability.AccessMode.Mode;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -189,19 +184,8 @@ class PublishTest extends NodeTestBase {
     String podWrites = "cd pod; setpriv --reuid 1000 --regid 1000 --groups 2000 touch file";
     assertThat(node.succeeds(podWrites)).isFalse();
 
-    // For a volume with no fsType, the kubelet applies fsGroup on these two conditions alone.
-    try (InputStream manifest =
-        Files.newInputStream(
-            Path.of(System.getProperty("thermocline.root"), "examples/csidriver.yaml"))) {
-      CSIDriver driver =
-          node.controller
-              .cluster
-              .client
-              .getKubernetesSerialization()
-              .unmarshal(manifest, CSIDriver.class);
-      assertThat(driver.getMetadata().getName()).isEqualTo(Driver.NAME);
-      assertThat(driver.getSpec().getFsGroupPolicy()).isEqualTo("File");
-    }
+    // The kubelet applies fsGroup, as below, if the driver does not offer to. MountingIT has a real
+    // one.
     int volumeMountGroup = 6;
     assertThat(
             node.calls()
