@@ -6,6 +6,7 @@ import static io.thermocline.csi.Requests.as;
 import static io.thermocline.csi.Requests.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
 import io.thermocline.engine.keeper.Keeper;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -97,7 +99,7 @@ class RestartWithKeeperTest extends NodeTestBase {
 
     assertThat(node.stats("a", "pod").getVolumeCondition().getMessage()).contains("paused");
     assertRefused(() -> node.publish("a", "new", as(type), false), FAILED_PRECONDITION, "paused");
-    assertRefused(() -> node.unstage("a"), FAILED_PRECONDITION, "still published");
+    assertRefused(() -> node.unstage("a"), FAILED_PRECONDITION, "paused");
     node.openPool();
 
     write("pod", "precious");
@@ -107,7 +109,7 @@ class RestartWithKeeperTest extends NodeTestBase {
 
   @ParameterizedTest
   @ValueSource(strings = {"ext4", "block"})
-  void anotherVolumeOfTheSameNameIsNotServedAndTheDeviceCanBeUnstaged(String type)
+  void anotherVolumeOfTheSameNameIsNotServedAndTheDeviceCanBeGivenUp(String type)
       throws IOException {
     node.provide("a", as(type));
     write("pod", "precious");
@@ -118,7 +120,8 @@ class RestartWithKeeperTest extends NodeTestBase {
     node.restartPlugin();
 
     assertRefused(() -> node.stage("a", as(type)), FAILED_PRECONDITION, "paused");
-    node.release("a");
+    node.sh("umount -c -f -l state/devices/mounts/a");
+    await().ignoreExceptions().untilAsserted(() -> node.release("a"));
 
     assertThat(node.mounts()).isEmpty();
     assertThat(devicesInKeeper()).isEqualTo("0");
@@ -127,5 +130,71 @@ class RestartWithKeeperTest extends NodeTestBase {
     node.publish("a", "pod", as(type), false);
     assertThat(read("pod")).isEqualTo("precious");
     node.release("a");
+  }
+
+  @Test
+  void whatAFinishedPodLeftInTheCacheWaitsForThePool() throws IOException {
+    node.provide("a", as("ext4"));
+    node.sh("printf precious >pod/data");
+    node.restartWithoutPool();
+
+    node.unpublish("a", "pod");
+    Throwable refusal = catchThrowable(() -> node.unstage("a"));
+    node.openPool();
+    await().ignoreExceptions().untilAsserted(() -> node.unstage("a"));
+
+    node.publish("a", "pod", as("ext4"), false);
+    assertThat(read("pod")).isEqualTo("precious");
+    assertThat(refusal).hasMessageContaining("paused");
+    node.release("a");
+  }
+
+  @Test
+  void aDeviceWhoseLastFlushFailsIsNotPassedOn() throws IOException {
+    node.provide("a", as("ext4"));
+    write("pod", "precious");
+    node.sh("dd if=/dev/urandom of=pod/unsynced bs=1M count=1 status=none");
+    node.disk.syncsFail = true;
+    // A direct read has the cache written out, and sends no flush.
+    node.succeeds("dd if=pod/unsynced of=/dev/null bs=1M iflag=direct");
+
+    node.restart();
+
+    assertThat(node.succeeds("sync pod/unsynced")).as("fsync of what was lost").isFalse();
+    assertThat(devicesInKeeper()).isEqualTo("0");
+    node.publish("a", "pod", as("ext4"), false);
+    assertThat(read("pod")).isEqualTo("precious");
+    node.release("a");
+  }
+
+  /** A kill leaves no time for a last flush, so the keeper has to be told beforehand. */
+  @Test
+  void aDeviceOnAPoolThatHasFailedIsTakenFromTheKeeperAndCanStillBeRead() throws IOException {
+    node.provide("a", as("block"));
+    write("pod", "precious");
+    node.disk.syncsFail = true;
+
+    assertThatIOException().isThrownBy(node.engine.pools().getFirst().slots()::flush);
+
+    await().until(() -> devicesInKeeper().equals("0"));
+    node.publish("a", "pod", as("block"), false);
+    assertThat(devicesInKeeper()).isEqualTo("0");
+    assertThat(read("pod")).isEqualTo("precious");
+    node.release("a");
+  }
+
+  @Test
+  void aMountFolderThatCannotBeRemovedHarmsNoDevice() throws IOException {
+    node.sh("mkdir state/devices/mounts/a; touch state/devices/mounts/a/stray");
+    node.provide("a", as("block"));
+    node.release("a");
+    node.provide("b", as("block"));
+    write("pod", "precious");
+
+    node.restart();
+
+    assertThat(devicesInKeeper()).isEqualTo("1");
+    assertThat(read("pod")).isEqualTo("precious");
+    node.release("b");
   }
 }

@@ -30,9 +30,7 @@ final class Devices {
 
   /** Any volume that has a paused device's name is another one, or is about to be served. */
   Volume volume(String id) throws IOException {
-    if (isPaused(id)) {
-      throw Refusal.precondition(whyPaused(id));
-    }
+    requireNotPaused(id);
     try {
       return engine
           .volume(id)
@@ -51,16 +49,9 @@ final class Devices {
         .formatted(id);
   }
 
-  /** Fails the I/O of a device whose volume has not come back, so that it can be unmounted. */
-  void failIfPaused(String id, Path stagingFolder) throws IOException {
+  void requireNotPaused(String id) {
     if (isPaused(id)) {
-      for (Mount mount : Mounts.all()) {
-        if (isBlockTargetOf(id, mount)
-            || (isFileSystemOf(id, mount) && !mount.point().equals(stagingFolder))) {
-          throw stillPublished(id, List.of(mount.point()));
-        }
-      }
-      attachments.failIfPaused(id);
+      throw Refusal.precondition(whyPaused(id));
     }
   }
 

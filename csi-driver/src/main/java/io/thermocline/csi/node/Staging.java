@@ -71,7 +71,8 @@ final class Staging {
 
   /** Needs neither the API server nor a working volume. */
   void unstage(String id, Path folder) throws IOException {
-    devices.failIfPaused(id, folder);
+    // The kernel may still cache what a pod wrote, and only a served device can take that.
+    devices.requireNotPaused(id);
     Optional<Mount> mount = Mounts.at(folder);
     if (mount.isPresent() && devices.mayBelongTo(id, mount.get())) {
       Mounts.unmountAll(folder);

@@ -120,6 +120,11 @@ final class Attachment {
     note = new Note(name, volumeId, Objects.requireNonNull(writable).number());
   }
 
+  /** Undoes {@link #identify}. */
+  void forget() {
+    note = null;
+  }
+
   Optional<UUID> volumeId() {
     return Optional.ofNullable(note).map(Note::volumeId);
   }
@@ -233,7 +238,14 @@ final class Attachment {
   void unmount() throws IOException {
     FuseMount.unmount(folder);
     leave();
-    Files.deleteIfExists(folder);
+    StateFolder.remove(folder);
+  }
+
+  /** Lets the loop devices go with their last users, once the mount is gone. */
+  void clearLoops() throws IOException {
+    for (LoopDevice loop : loops()) {
+      StateFolder.clear(loop);
+    }
   }
 
   /** Stops serving. After this the volume gets no more requests. */

@@ -86,7 +86,7 @@ public final class Attachments implements AutoCloseable {
       throw e;
     }
     if (succession != null) {
-      succession.start(this::settlePaused);
+      succession.start(this::settlePaused, this::withdrawDoubtful);
     }
   }
 
@@ -105,6 +105,22 @@ public final class Attachments implements AutoCloseable {
           } catch (IOException | RuntimeException e) {
             LOG.error("Could not take {} over", name, e);
           }
+        }
+      }
+    }
+  }
+
+  private void withdrawDoubtful(Succession from) {
+    Set<UUID> inDoubt = from.inDoubt();
+    for (Attachment attachment : attached.values()) {
+      if (!attachment.isPaused() && attachment.volumeId().filter(inDoubt::contains).isPresent()) {
+        synchronized (turnOf(attachment.name())) {
+          LOG.error(
+              "A pool of {} has failed and may have lost writes, so its device will end with this"
+                  + " process. Delete its pods after the restart",
+              attachment.name());
+          attachment.forget();
+          from.drop(attachment);
         }
       }
     }
@@ -188,7 +204,10 @@ public final class Attachments implements AutoCloseable {
   public void keep(String name, UUID volumeId) {
     synchronized (turnOf(name)) {
       Attachment attachment = attached.get(name);
-      if (succession != null && attachment != null && !attachment.isPaused()) {
+      if (succession != null
+          && attachment != null
+          && !attachment.isPaused()
+          && !succession.inDoubt().contains(volumeId)) {
         attachment.identify(volumeId);
         succession.keep(attachment);
       }
@@ -215,15 +234,13 @@ public final class Attachments implements AutoCloseable {
   }
 
   /** Stops waiting for a paused device's volume. Its I/O fails, and it goes with its last user. */
-  public void failIfPaused(String name) throws IOException {
+  private void failIfPaused(String name) throws IOException {
     synchronized (turnOf(name)) {
       Attachment attachment = attached.get(name);
       if (attachment != null && attachment.isPaused()) {
         LOG.error("Giving up on {}: its volume is on no open pool, so its device now fails", name);
         finish(name, attachment);
-        for (LoopDevice loop : attachment.loops()) {
-          StateFolder.clear(loop);
-        }
+        attachment.clearLoops();
       }
     }
   }
@@ -260,12 +277,13 @@ public final class Attachments implements AutoCloseable {
    * does not hold the device open, so the caller has to remove those first.
    *
    * @throws DeviceBusyException if a device is mounted or open; nothing has changed then
+   * @throws IOException if it is paused, since the kernel may still have writes for it
    */
   public void detach(String name) throws IOException {
     synchronized (turnOf(name)) {
-      failIfPaused(name);
       Attachment attachment = attached.get(name);
       if (attachment != null) {
+        requireServed(attachment);
         release(name, attachment);
         finish(name, attachment);
       }
@@ -344,7 +362,15 @@ public final class Attachments implements AutoCloseable {
     if (succession != null && succession.bequeath(attachment)) {
       attached.remove(name);
       attachment.leave();
-      attachment.flushAndEndLease();
+      try {
+        attachment.flushAndEndLease();
+      } catch (IOException e) {
+        // Writes may be lost, and a successor's flush would tell the device's users otherwise.
+        succession.drop(attachment);
+        attachment.unmount();
+        attachment.clearLoops();
+        throw e;
+      }
       LOG.info("Left {} with the keeper, paused for the next process", name);
     } else if (attachment.isPaused()) {
       failIfPaused(name);

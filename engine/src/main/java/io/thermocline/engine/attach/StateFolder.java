@@ -70,7 +70,7 @@ final class StateFolder implements AutoCloseable {
       for (Path folder : folders) {
         if (!names.contains(folder.getFileName().toString())) {
           FuseMount.unmount(folder);
-          Files.delete(folder);
+          remove(folder);
         }
       }
     }
@@ -78,6 +78,15 @@ final class StateFolder implements AutoCloseable {
       if (device.fileName().startsWith(filePrefix) && !files.contains(device.fileName())) {
         clear(device);
       }
+    }
+  }
+
+  /** Removes what was a mount's folder. One that stays does no harm, so it stops nothing. */
+  static void remove(Path folder) {
+    try {
+      Files.deleteIfExists(folder);
+    } catch (IOException e) {
+      LOG.warn("Leaving a folder that is no longer needed: {}", e.toString());
     }
   }
 

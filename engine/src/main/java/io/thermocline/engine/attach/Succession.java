@@ -10,6 +10,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -66,11 +68,16 @@ final class Succession implements AutoCloseable {
     return inherited;
   }
 
-  /** Looks after the paused attachments, first before it returns, and after the keeper. */
-  void start(Consumer<Succession> settlePaused) {
+  /** Looks after the paused attachments, first before it returns, and after what the keeper has. */
+  void start(Consumer<Succession> settlePaused, Consumer<Succession> withdrawDoubtful) {
     settlePaused.accept(this);
     // Two threads, so that a keeper that hangs delays no device.
-    repeat("keeper-link", keeper::maintain);
+    repeat(
+        "keeper-link",
+        () -> {
+          withdrawDoubtful.accept(this);
+          keeper.maintain();
+        });
     repeat("take-over", () -> settlePaused.accept(this));
   }
 
@@ -97,6 +104,10 @@ final class Succession implements AutoCloseable {
       LOG.info("Took over {}", attachment.name());
     }
     return volume.isPresent();
+  }
+
+  Set<UUID> inDoubt() {
+    return keeping.inDoubt().get();
   }
 
   boolean isOverdue() {

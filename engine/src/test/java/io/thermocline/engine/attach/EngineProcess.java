@@ -43,6 +43,7 @@ public final class EngineProcess {
                 real.volumes()
                     .apply(id)
                     .map(found -> new Keeping.Leased(stalling(found.device()), found.lease())),
+            real.inDoubt(),
             Duration.ofMinutes(1));
     attachments = new Attachments(folder.resolve("state"), Optional.of(keeping));
   }

@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -108,8 +109,7 @@ class KilledWithKeeperTest extends KeptNode {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void aDeviceWhoseVolumeStaysAwayFailsInTheEndOrWhenForced(boolean forced) throws Exception {
-    endEngine(true);
-    Process writer = background(WRITE, device, "never");
+    Process writer = killAndStartWriter();
 
     try (Attachments next = successorWithoutVolumes(Duration.ofMillis(forced ? 600_000 : 200))) {
       if (forced) {
@@ -138,8 +138,18 @@ class KilledWithKeeperTest extends KeptNode {
     assertThat(Shell.run(READ, device)).isEqualTo("earlier");
   }
 
+  /** Returns once the writer has the device open: any later, its number could be another's. */
+  private Process killAndStartWriter() throws Exception {
+    endEngine(true);
+    Process writer = background(WRITE, device, "never");
+    String writes = "read -r _ writes </sys/block/${1#/dev/}/inflight; echo $writes";
+    await().until(() -> !Shell.run(writes, device).equals("0"));
+    return writer;
+  }
+
   private Attachments successorWithoutVolumes(Duration maxWait) throws IOException {
-    Keeping keeping = new Keeping(folder.resolve("keeper.sock"), _ -> Optional.empty(), maxWait);
+    Keeping keeping =
+        new Keeping(folder.resolve("keeper.sock"), _ -> Optional.empty(), Set::of, maxWait);
     return new Attachments(folder.resolve("state"), Optional.of(keeping));
   }
 
@@ -164,10 +174,7 @@ class KilledWithKeeperTest extends KeptNode {
 
   @Test
   void withBothLostIoFailsAndTheVolumeAttachesAfresh() throws Exception {
-    endEngine(true);
-    Process writer = background(WRITE, device, "never");
-    await()
-        .until(() -> Shell.run("cat /sys/block/${1#/dev/}/inflight", device).matches(".*[1-9].*"));
+    Process writer = killAndStartWriter();
     keeper.destroyForcibly().waitFor();
     assertThat(writer.waitFor()).isNotZero();
 
