@@ -34,6 +34,10 @@ public final class TwoPools implements AutoCloseable {
 
   /** Starts again without letting the engine write anything more. */
   public void restartAfterCrash() throws IOException {
+    restartAfterCrashWith("fast", "slow");
+  }
+
+  public void restartAfterCrashWith(String... pools) throws IOException {
     fastDrive.killOpener();
     slowDrive.killOpener();
     try {
@@ -43,7 +47,7 @@ public final class TwoPools implements AutoCloseable {
     }
     fastDrive.hook((_, _, _) -> {});
     slowDrive.hook((_, _, _) -> {});
-    start("fast", "slow");
+    start(pools);
   }
 
   private void start(String... pools) throws IOException {

@@ -78,6 +78,11 @@ public final class Slots {
     data.write(position(slot, offsetBytes), buffer, bufferOffset, length);
   }
 
+  /** Fails if the pool has stopped, after which its records may differ from what was reported. */
+  public void checkWritable() throws IOException {
+    disk.checkRunning();
+  }
+
   /** Whether a write of this range has to read and rewrite bytes beside it. */
   public boolean splitsBlocks(int offsetBytes, int lengthBytes) {
     return (offsetBytes | lengthBytes) % disk.blockBytes() != 0;

@@ -3,11 +3,13 @@ package io.thermocline.engine.volume;
 import io.thermocline.engine.pool.Pool;
 import java.io.IOException;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -79,6 +81,16 @@ final class Catalogs {
         throw new IOException(holder.pool().failure().orElseThrow());
       }
     }
+    checkNoFork(entry, holders(entry));
+  }
+
+  /** Refuses a new volume's name if a creation that failed may have given it to another. */
+  void checkNameFree(String name) throws IOException {
+    for (Inventory failed : failed()) {
+      if (failed.possibleEntries().anyMatch(entry -> entry.name().equals(name) && !known(entry))) {
+        throw inDoubt(name, failed);
+      }
+    }
   }
 
   /** Writes the entry to each of its pools. */
@@ -108,15 +120,19 @@ final class Catalogs {
 
   /** Carries a deletion as far as the open pools allow. It can be repeated. */
   void bury(VolumeEntry tombstone) throws IOException {
-    List<Inventory> reachable =
-        all().stream()
-            .filter(held -> held.lists(tombstone.id()) || holders(tombstone).contains(held))
-            .filter(Inventory::writable)
+    // Former pools come last. If only they had the tombstone, the volume would open without them.
+    List<Inventory> concerned =
+        Stream.concat(
+                holders(tombstone).stream(),
+                all().stream().filter(held -> held.lists(tombstone.id())))
+            .distinct()
             .toList();
+    List<Inventory> reachable = concerned.stream().filter(Inventory::writable).toList();
     if (reachable.isEmpty()) {
       throw new IOException(
           "no pool of volume " + tombstone.name() + " takes writes; check the disks");
     }
+    checkNoFork(tombstone, reachable);
     // 1. Before step 2, or a crash would leave a live volume with holes in it.
     for (Inventory inventory : reachable) {
       inventory.put(tombstone);
@@ -125,11 +141,41 @@ final class Catalogs {
     for (Inventory inventory : reachable) {
       inventory.purge(tombstone.layer());
     }
-    // 3. The tombstone stays while a pool that is away could bring the volume back.
-    if (complete(tombstone) && reachable.containsAll(holders(tombstone))) {
+    // 3. The tombstone stays while a pool that is away or has failed could bring the volume back.
+    if (complete(tombstone) && reachable.containsAll(concerned)) {
       for (Inventory inventory : reachable) {
         inventory.remove(tombstone.id());
       }
     }
+  }
+
+  /**
+   * Refuses a change if a failed pool may have an entry that lists none of the pools which get the
+   * change. The next start could open the volume by that entry, and would then refuse those pools.
+   */
+  private void checkNoFork(VolumeEntry next, List<Inventory> receivers) throws IOException {
+    List<UUID> poolIds = receivers.stream().map(held -> held.pool().id()).toList();
+    for (Inventory failed : failed()) {
+      if (failed
+          .possibleEntries()
+          .filter(entry -> entry.id().equals(next.id()))
+          .anyMatch(entry -> Collections.disjoint(entry.pools().keySet(), poolIds))) {
+        throw inDoubt(next.name(), failed);
+      }
+    }
+  }
+
+  private List<Inventory> failed() {
+    return all().stream().filter(held -> !held.writable()).toList();
+  }
+
+  private boolean known(VolumeEntry entry) {
+    return all().stream().anyMatch(held -> held.lists(entry.id()));
+  }
+
+  private static IOException inDoubt(String volumeName, Inventory failed) {
+    return new IOException(
+        "pool %s may hold another state of volume %s, and %s"
+            .formatted(failed.pool(), volumeName, failed.pool().failure().orElseThrow()));
   }
 }

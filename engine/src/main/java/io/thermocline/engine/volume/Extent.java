@@ -154,6 +154,8 @@ public final class Extent {
     long touched = Chunks.touched(offset, length) & before;
     long erased = Chunks.covered(offset, length) & before;
     try {
+      // A first write that failed may be recorded all the same, and would show after a restart.
+      slots().checkWritable();
       if (touched == 0) {
         return;
       }

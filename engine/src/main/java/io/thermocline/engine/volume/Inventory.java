@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /**
  * What one pool holds: its catalog entries, and the extents that no open volume has claimed. Those
@@ -24,6 +25,9 @@ final class Inventory {
   private final Map<Long, List<StoredExtent>> unclaimed = new HashMap<>();
   private final Map<Long, List<HeatStore.Entry>> savedHeat = new HashMap<>();
   private Map<UUID, VolumeEntry> entries = new LinkedHashMap<>();
+
+  /** What the pool was storing when it failed. The next start may find this or {@code entries}. */
+  private Collection<VolumeEntry> inDoubt = List.of();
 
   Inventory(OpenedPool opened) throws IOException {
     pool = opened.pool();
@@ -44,6 +48,11 @@ final class Inventory {
 
   Collection<VolumeEntry> entries() {
     return entries.values();
+  }
+
+  /** Every entry that the next start may find on the pool, tombstones aside. */
+  Stream<VolumeEntry> possibleEntries() {
+    return Stream.concat(entries().stream(), inDoubt.stream()).filter(entry -> !entry.deleted());
   }
 
   boolean lists(UUID volumeId) {
@@ -102,7 +111,15 @@ final class Inventory {
   }
 
   private void store(Map<UUID, VolumeEntry> next) throws IOException {
-    pool.catalog().store(VolumeEntry.encode(next.values()));
+    boolean wasWritable = writable();
+    try {
+      pool.catalog().store(VolumeEntry.encode(next.values()));
+    } catch (IOException e) {
+      if (wasWritable && !writable()) {
+        inDoubt = next.values();
+      }
+      throw e;
+    }
     entries = next;
   }
 }

@@ -102,6 +102,7 @@ public final class Volumes {
               + MAX_VOLUMES
               + " volumes; delete one, or use another node");
     }
+    catalogs.checkNameFree(name);
     Pool home =
         slowestExcept(Set.of())
             .orElseThrow(
@@ -188,7 +189,12 @@ public final class Volumes {
     if (!space.holdings().containsKey(pool)) {
       // A pool that had failed when the volume left it may still hold records from before. Once the
       // entry lists it again, those could outrank today's.
-      catalogs.holding(pool).purge(space.entry().layer());
+      Inventory joining = catalogs.holding(pool);
+      joining.purge(space.entry().layer());
+      if (!space.entry().pools().containsKey(pool.id())) {
+        // With an entry from then, it would not be the last pool to get the new one.
+        joining.remove(space.entry().id());
+      }
       change(space, space.entry().withPool(pool.id(), pool.name()));
       space.holdings().put(pool, new Holding(pool));
     }

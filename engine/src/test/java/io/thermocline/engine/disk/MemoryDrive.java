@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.function.LongPredicate;
 
 /**
  * A drive in memory that does the worst that {@link Disk} allows. It outlives the disks opened on
@@ -33,6 +34,7 @@ public final class MemoryDrive {
   private final int blockBytes;
   private final List<Unsynced> cache = new ArrayList<>();
   private volatile Hook hook = (_, _, _) -> {};
+  private volatile LongPredicate failsAfterWriting = _ -> false;
   private long powerCycle;
   private long opener;
 
@@ -49,6 +51,11 @@ public final class MemoryDrive {
 
   public void hook(Hook next) {
     hook = next;
+  }
+
+  /** Makes the writes at these offsets report an error although they arrive. */
+  public void failAfterWriting(LongPredicate offsets) {
+    failsAfterWriting = offsets;
   }
 
   /** The medium itself, to inspect or to damage. */
@@ -140,6 +147,9 @@ public final class MemoryDrive {
         int start = (int) offset;
         cache.add(new Unsynced(start, Arrays.copyOfRange(bytes, start, start + length), after));
         System.arraycopy(after, 0, bytes, start, length);
+      }
+      if (failsAfterWriting.test(offset)) {
+        throw new IOException("the drive's answer was lost");
       }
     }
 

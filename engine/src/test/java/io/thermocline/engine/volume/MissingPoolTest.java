@@ -14,6 +14,8 @@ import java.util.Arrays;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Pools that come and go. Volume "both" starts with an extent on each. */
 class MissingPoolTest {
@@ -161,6 +163,34 @@ class MissingPoolTest {
       roomy.restart();
 
       assertThat(Sectors.read(roomy.volume("v"), 0, 8)).containsOnly(2);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aPoolWithAnOldEntryNeverGetsAheadOfTheVolumesOwn(boolean delete) throws IOException {
+    try (TwoPools roomy = new TwoPools(2, 2)) {
+      Sectors.write(roomy.volume("v"), 0, 8, 1);
+      byte[] beforeTheMove = roomy.fastDrive.bytes().clone();
+      roomy.move(roomy.volume("v"), 0, roomy.slow());
+      roomy.engine.removePool("fast");
+      // As if the pool had failed, and kept neither the cleared record nor the changed catalog.
+      System.arraycopy(beforeTheMove, 0, roomy.fastDrive.bytes(), 0, beforeTheMove.length);
+      roomy.restartWith("fast", "slow");
+      roomy.slowDrive.hook((_, _, _) -> roomy.slowDrive.killOpener());
+
+      assertThatThrownBy(
+              () -> {
+                if (delete) {
+                  roomy.engine.deleteVolume("v");
+                } else {
+                  roomy.move(roomy.volume("v"), 0, roomy.fast());
+                }
+              })
+          .hasMessageContaining("dead");
+
+      roomy.restartAfterCrashWith("slow", "fast");
+      assertThat(Sectors.read(roomy.volume("v"), 0, 8)).containsOnly(1);
     }
   }
 }
