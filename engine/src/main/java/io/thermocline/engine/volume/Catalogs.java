@@ -119,15 +119,16 @@ final class Catalogs {
   }
 
   /** Carries a deletion as far as the open pools allow. It can be repeated. */
-  void bury(VolumeEntry tombstone) throws IOException {
+  void bury(VolumeEntry deleted) throws IOException {
+    VolumeEntry tombstone = awaitingFailedPools(deleted);
     // Former pools come last. If only they had the tombstone, the volume would open without them.
-    List<Inventory> concerned =
+    List<Inventory> reachable =
         Stream.concat(
                 holders(tombstone).stream(),
                 all().stream().filter(held -> held.lists(tombstone.id())))
             .distinct()
+            .filter(Inventory::writable)
             .toList();
-    List<Inventory> reachable = concerned.stream().filter(Inventory::writable).toList();
     if (reachable.isEmpty()) {
       throw new IOException(
           "no pool of volume " + tombstone.name() + " takes writes; check the disks");
@@ -142,11 +143,22 @@ final class Catalogs {
       inventory.purge(tombstone.layer());
     }
     // 3. The tombstone stays while a pool that is away or has failed could bring the volume back.
-    if (complete(tombstone) && reachable.containsAll(concerned)) {
+    if (complete(tombstone) && reachable.containsAll(holders(tombstone))) {
       for (Inventory inventory : reachable) {
         inventory.remove(tombstone.id());
       }
     }
+  }
+
+  /** Makes the tombstone list, and so wait for, each pool that failed as the volume left it. */
+  private VolumeEntry awaitingFailedPools(VolumeEntry tombstone) {
+    VolumeEntry awaiting = tombstone;
+    for (Inventory failed : failed()) {
+      if (failed.lists(tombstone.id()) && !tombstone.pools().containsKey(failed.pool().id())) {
+        awaiting = awaiting.withPool(failed.pool().id(), failed.pool().name());
+      }
+    }
+    return awaiting;
   }
 
   /**

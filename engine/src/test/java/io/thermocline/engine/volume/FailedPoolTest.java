@@ -15,6 +15,8 @@ import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** A pool fails half-way through a change. The volume starts out recorded on the slow one. */
 class FailedPoolTest {
@@ -116,8 +118,10 @@ class FailedPoolTest {
     assertThat(refusal).hasMessageContaining("restart the engine");
   }
 
-  @Test
-  void aPoolThatFailedAsTheVolumeLeftItDoesNotUndoADeletion() throws IOException {
+  @ParameterizedTest
+  @CsvSource({"fast, slow", "slow, fast"})
+  void aPoolThatFailedAsTheVolumeLeftItDoesNotUndoADeletion(String first, String second)
+      throws IOException {
     joinAndLeaveEmpty("fast");
     node.fastDrive.hook(
         (request, _, _) -> {
@@ -130,7 +134,7 @@ class FailedPoolTest {
     node.engine.deleteVolume("v");
     Sectors.write(node.volume("v"), 0, 8, 2);
 
-    node.restartAfterCrash();
+    node.restartAfterCrashWith(first, second);
     assertThat(Sectors.read(node.volume("v"), 0, 8)).containsOnly(2);
   }
 
