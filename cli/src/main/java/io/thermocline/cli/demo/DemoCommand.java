@@ -105,7 +105,7 @@ public final class DemoCommand implements Callable<Integer> {
   /** The commentary says what the roles would log, and the agent's stop is no cause for alarm. */
   private static void quietLogs() {
     Properties settings = System.getProperties();
-    settings.putIfAbsent("org.slf4j.simpleLogger.defaultLogLevel", "warn");
+    settings.putIfAbsent("org.slf4j.simpleLogger.log.io.thermocline", "warn");
     settings.putIfAbsent("org.slf4j.simpleLogger.log.io.thermocline.agent.Api", "error");
   }
 

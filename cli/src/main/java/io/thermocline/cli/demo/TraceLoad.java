@@ -11,10 +11,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.NavigableMap;
+import java.util.Random;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -100,6 +102,8 @@ final class TraceLoad implements Workload {
           new Request(0, true, (long) from * Pool.CHUNK_BYTES, (to - from) * Pool.CHUNK_BYTES));
       from = chunks.nextSetBit(to);
     }
+    // In order, all threads would wait for the same page of the slow pool's slot table.
+    Collections.shuffle(fill, new Random(1));
     return fill;
   }
 

@@ -64,6 +64,7 @@ class DemoIT {
 
   private JsonNode outcome() throws Exception {
     assertThat(demo.waitFor()).as(printed("err")).isZero();
+    assertThat(printed("err")).as("the commentary, with no log in it").doesNotContain(" INFO ");
     JsonNode outcome =
         new ObjectMapper()
             .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
