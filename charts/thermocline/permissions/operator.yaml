@@ -1,7 +1,8 @@
 cluster:
   - apiGroups: [thermocline.io]
-    resources: [storagepools, storagenodes, tieringpolicies, tieredvolumes, migrationjobs]
+    resources: [storagepools, tieringpolicies, tieredvolumes, migrationjobs]
     verbs: [get, list, watch]
+  - {apiGroups: [thermocline.io], resources: [storagenodes], verbs: [list, watch]}
   - {apiGroups: [thermocline.io], resources: [migrationjobs], verbs: [create, delete]}
   # To release a deleted volume that was never placed.
   - {apiGroups: [thermocline.io], resources: [tieredvolumes], verbs: [update]}

@@ -1,5 +1,14 @@
 {{- /* Mistakes that the schema cannot see, or cannot explain. This file renders nothing. */}}
 
+{{- /* The node pod would get private copies of the volumes' mounts, which keep their devices busy. */}}
+{{- $kubelet := print (include "thermocline.kubeletDir" .) "/" }}
+{{- range .Values.poolDirs }}
+  {{- $dir := print (clean .) "/" }}
+  {{- if or (hasPrefix $dir $kubelet) (hasPrefix $kubelet $dir) }}
+    {{- fail (printf "%s in poolDirs overlaps the kubelet's folder; give file pools a folder of their own" .) }}
+  {{- end }}
+{{- end }}
+
 {{- $names := dict }}
 {{- range $pool := .Values.pools }}
   {{- if hasKey $names $pool.name }}

@@ -18,6 +18,8 @@ class ValuesIT {
     Map<String, String> causes =
         Map.of(
             "kubeletdir: /x", "'kubeletdir' not allowed",
+            "poolDirs: [/var/lib]",
+            "overlaps the kubelet's folder",
             "kubeletDir: var/lib/kubelet", "/kubeletDir",
             "storageClass: {fsType: btrfs}", "'ext4', 'xfs'",
             "pools: [{name: a, device: /dev/x}]", "missing property 'node'",
