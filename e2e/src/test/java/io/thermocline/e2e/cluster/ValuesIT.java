@@ -17,17 +17,24 @@ class ValuesIT {
   void mistakesAreRefusedWithTheCause(Admin admin) {
     Map<String, String> causes =
         Map.of(
-            "kubeletdir: /x", "'kubeletdir' not allowed",
+            "kubeletdir: /x",
+            "'kubeletdir' not allowed",
             "poolDirs: [/var/lib]",
             "overlaps the kubelet's folder",
-            "kubeletDir: var/lib/kubelet", "/kubeletDir",
-            "storageClass: {fsType: btrfs}", "'ext4', 'xfs'",
-            "pools: [{name: a, device: /dev/x}]", "missing property 'node'",
-            "pools: [{name: a, node: b}]", "exactly one of device and file",
+            "kubeletDir: var/lib/kubelet",
+            "/kubeletDir",
+            "storageClass: {fsType: btrfs}",
+            "'ext4', 'xfs'",
+            "pools: [{name: a, device: /dev/x}]",
+            "missing property 'node'",
+            "pools: [{name: a, node: b}]",
+            "exactly one of device and file",
             "pools: [{name: a, node: b, device: /x}, {name: a, node: c, device: /x}]",
-                "two pools are named a",
-            "pools: [{name: a, node: b, file: {path: /srv/a, size: 1Gi}}]", "add /srv to poolDirs",
-            "prometheus: {url: 'http://p', username: me}", "prometheus.passwordSecret");
+            "two pools are named a",
+            "pools: [{name: a, node: b, file: {path: /srv/a, size: 1Gi}}]",
+            "add /srv to poolDirs",
+            "prometheus: {url: 'http://p', username: me}",
+            "prometheus.passwordSecret");
 
     causes.forEach((values, cause) -> assertThat(render(admin, values).refusal()).contains(cause));
   }
