@@ -81,10 +81,14 @@ end_processes() {
 }
 
 cleared_cgroups() {
-  local groups
+  local groups folder
   mapfile -t groups < <(cgroups_of "$1")
   [ ${#groups[@]} -gt 0 ] || return 0
   find "${groups[@]}" -name cgroup.procs -exec cat {} + | sort -u | xargs -r kill -9
+  for folder in "$private"/node*/; do
+    # shellcheck disable=SC2053 # It is a pattern.
+    [[ $(basename "$folder") != $1 ]] || fail_devices "$folder"
+  done
   find "${groups[@]}" -depth -type d -delete
   [ -z "$(cgroups_of "$1")" ]
 }

@@ -19,6 +19,19 @@ engine_devices() {
   loop_files | awk -v prefix="$(stat -c thermocline-%d-%i- "$mounts")" 'index($2, prefix) == 1 { print "/dev/" $1 }'
 }
 
+# Aborts the FUSE connections under a killed node's devices. An engine that is the node's last process to die
+# unmounts their file systems before it closes /dev/fuse, and would wait for its own answers for ever.
+fail_devices() {
+  local device backing
+  for device in $(engine_devices "$1"); do
+    backing=$(timeout -s KILL 5 losetup --noheadings --output BACK-MAJ:MIN "$device" | xargs)
+    [[ $backing == 0:* ]] || continue
+    # shellcheck disable=SC2016 # The inner shell expands it.
+    unshare --mount sh -c 'mount -t fusectl fusectl "$1" 2>/dev/null; echo 1 >"$1/$2/abort"' abort \
+      /sys/fs/fuse/connections "${backing#0:}"
+  done
+}
+
 # The kubelet puts a loop device of its own on the node of each raw block volume.
 devices_on_top_of() {
   local node device file
