@@ -101,13 +101,7 @@ class AttachAndDeleteTest {
   void aDeleteSucceedsOnlyOnceTheAgentHasRemovedTheData() {
     controller.cluster.setRunning(false);
 
-    await()
-        .untilAsserted(
-            () ->
-                assertRefused(
-                    () -> controller.callsWithin(600).deleteVolume(delete("a")),
-                    DEADLINE_EXCEEDED,
-                    "the agent on node node1"));
+    deleteUntilItWaitsForTheAgent();
     assertRefused(
         () -> controller.calls().controllerPublishVolume(attach("a", NODE)),
         FAILED_PRECONDITION,
@@ -127,13 +121,7 @@ class AttachAndDeleteTest {
     }
     assertThat(controller.cluster.volume("a").getMetadata().getAnnotations()).isEmpty();
 
-    await()
-        .untilAsserted(
-            () ->
-                assertRefused(
-                    () -> controller.callsWithin(600).deleteVolume(delete("a")),
-                    DEADLINE_EXCEEDED,
-                    "the agent on node node1"));
+    deleteUntilItWaitsForTheAgent();
 
     await().until(() -> controller.cluster.volume("a").isMarkedForDeletion());
     assertThat(controller.cluster.volume("a").getMetadata().getAnnotations())
@@ -170,5 +158,15 @@ class AttachAndDeleteTest {
     call.run();
     controller.restart();
     call.run();
+  }
+
+  private void deleteUntilItWaitsForTheAgent() {
+    await()
+        .untilAsserted(
+            () ->
+                assertRefused(
+                    () -> controller.callsWithin(600).deleteVolume(delete("a")),
+                    DEADLINE_EXCEEDED,
+                    "the agent on node node1"));
   }
 }

@@ -82,18 +82,14 @@ final class Devices {
     List<Path> published = blockTargetsOf(id);
     if (!published.isEmpty()) {
       // The kernel would not object: a bound device node does not hold its device open.
-      throw stillPublished(id, published);
+      throw Refusal.precondition(
+          "volume %s is still published at %s; stop its pods first".formatted(id, published));
     }
     try {
       attachments.detach(id);
     } catch (DeviceBusyException e) {
       throw Refusal.precondition("volume " + e.getMessage());
     }
-  }
-
-  private static Refusal stillPublished(String id, List<Path> targets) {
-    return Refusal.precondition(
-        "volume %s is still published at %s; stop its pods first".formatted(id, targets));
   }
 
   /** Whether this is a live mount of the volume's file system. */
