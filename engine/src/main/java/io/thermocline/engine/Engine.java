@@ -36,6 +36,7 @@ public final class Engine implements AutoCloseable {
   private final Volumes volumes;
   private final Mover mover;
   private final InstantSource clock;
+  private volatile List<Pool> openPools = List.of();
   private volatile List<String> order = List.of();
   private volatile VolumeSource source = new OwnVolumes(this);
   private volatile BooleanSupplier resting = () -> false;
@@ -82,6 +83,7 @@ public final class Engine implements AutoCloseable {
     if (member != null) {
       volumes.remove(member.pool);
       members.remove(name);
+      listPools();
       close(member);
     }
   }
@@ -90,8 +92,7 @@ public final class Engine implements AutoCloseable {
   public List<Pool> pools() {
     record Ranked(Pool pool, int place, double serviceSeconds) {}
     List<String> named = order;
-    return members.values().stream()
-        .map(Member::pool)
+    return openPools.stream()
         .map(
             pool ->
                 new Ranked(
@@ -101,6 +102,15 @@ public final class Engine implements AutoCloseable {
         .sorted(Comparator.comparingInt(Ranked::place).thenComparingDouble(Ranked::serviceSeconds))
         .map(Ranked::pool)
         .toList();
+  }
+
+  /** The same in no order, and cheap enough for every request. */
+  public List<Pool> openPools() {
+    return openPools;
+  }
+
+  private void listPools() {
+    openPools = members.values().stream().map(Member::pool).toList();
   }
 
   public Optional<Pool> pool(String name) {
@@ -234,6 +244,7 @@ public final class Engine implements AutoCloseable {
       }
     }
     members.clear();
+    listPools();
     if (failure != null) {
       throw failure;
     }
@@ -276,6 +287,7 @@ public final class Engine implements AutoCloseable {
                 clock,
                 this::isResting,
                 () -> asleep.test(pool))));
+    listPools();
     return pool;
   }
 }

@@ -43,6 +43,7 @@ final class CopySession implements Session {
   private volatile boolean ended;
   private volatile boolean absolved;
   private volatile @Nullable Pool preferredPool;
+  private volatile Origin lastPodOrigin = Origin.POD;
   private volatile List<Pool> recordedPools = List.of();
 
   /** Set if the epoch could not be stored: after a restart, an earlier head could write again. */
@@ -108,25 +109,67 @@ final class CopySession implements Session {
     // Not readLock, which would queue behind a takeover that waits for a stalled request.
     long pass = underWay.tryReadLock();
     try {
-      if (ended || pass == 0) {
-        throw copy.epoch() > epoch
-            ? copy.fenced(epoch)
-            : new UnreachableException("the session with " + volume + " has ended");
-      }
+      admit(pass, request.op());
       byte[] answer = carryOut(request);
       return answer.length == 0 ? DONE : () -> answer;
     } catch (IOException e) {
       return failed(e);
     } catch (IllegalArgumentException | IndexOutOfBoundsException | ArithmeticException e) {
-      return failed(
-          whyTooSmall != null
-              ? new IOException(whyTooSmall)
-              : new ProtocolException("a request does not fit its volume: " + e.getMessage()));
+      return misfit(e);
     } finally {
-      if (pass != 0) {
-        underWay.unlockRead(pass);
-      }
+      leave(pass);
     }
+  }
+
+  @Override
+  public Pending start(
+      Op op,
+      long offsetBytes,
+      int lengthBytes,
+      long period,
+      MemorySegment buffer,
+      long bufferOffset) {
+    long pass = underWay.tryReadLock();
+    try {
+      admit(pass, op);
+      switch (op) {
+        case READ -> volume.read(offsetBytes, buffer, bufferOffset, lengthBytes);
+        case WRITE -> writeForPod(offsetBytes, buffer, bufferOffset, lengthBytes, period);
+        case FLUSH -> volume.flush();
+        default -> carryOut(Request.of(op, offsetBytes, lengthBytes, period));
+      }
+      return DONE;
+    } catch (IOException e) {
+      return failed(e);
+    } catch (IllegalArgumentException | IndexOutOfBoundsException | ArithmeticException e) {
+      return misfit(e);
+    } finally {
+      leave(pass);
+    }
+  }
+
+  private void admit(long pass, Op op) throws IOException {
+    if (ended || pass == 0) {
+      throw copy.epoch() > epoch
+          ? copy.fenced(epoch)
+          : new UnreachableException("the session with " + volume + " has ended");
+    }
+    if (op.changesData()) {
+      prepareToChange();
+    }
+  }
+
+  private void leave(long pass) {
+    if (pass != 0) {
+      underWay.unlockRead(pass);
+    }
+  }
+
+  private Pending misfit(RuntimeException e) {
+    return failed(
+        whyTooSmall != null
+            ? new IOException(whyTooSmall)
+            : new ProtocolException("a request does not fit its volume: " + e.getMessage()));
   }
 
   private static Pending failed(IOException failure) {
@@ -137,13 +180,16 @@ final class CopySession implements Session {
 
   private byte[] carryOut(Request request) throws IOException {
     long offset = request.offsetBytes();
-    if (request.op().changesData()) {
-      prepareToChange();
-    }
     switch (request.op()) {
       case PING -> {}
       case READ -> volume.read(offset, request.data(), Origin.POD);
-      case WRITE -> write(request, new Origin(true, request.period(), null));
+      case WRITE ->
+          writeForPod(
+              offset,
+              request.data(),
+              0,
+              Math.toIntExact(request.data().byteSize()),
+              request.period());
       case ZERO -> withRoom(() -> volume.zero(offset, request.lengthBytes(), request.period()));
       case FLUSH -> volume.flush();
       case COPY_READ -> {
@@ -220,13 +266,41 @@ final class CopySession implements Session {
   }
 
   private void prepareToChange() throws IOException {
-    if (whyReadOnly == null && !recordedPools.containsAll(node.engine().pools())) {
+    if (whyReadOnly == null && !hasRecorded(node.engine().openPools())) {
       // The earlier losses of a pool that has opened since would pass for this session's.
       recordOpen();
     }
     if (whyReadOnly != null) {
       throw new IOException("the copy of " + volume + " can only be read: " + whyReadOnly);
     }
+  }
+
+  private boolean hasRecorded(List<Pool> pools) {
+    for (int i = 0; i < pools.size(); i++) {
+      if (!recordedPools.contains(pools.get(i))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private void writeForPod(long offsetBytes, MemorySegment buffer, long at, int length, long period)
+      throws IOException {
+    Origin origin = podIn(period);
+    try {
+      volume.write(offsetBytes, buffer, at, length, origin);
+    } catch (NoSpaceException _) {
+      withRoom(() -> volume.write(offsetBytes, buffer, at, length, origin));
+    }
+  }
+
+  private Origin podIn(long period) {
+    Origin origin = lastPodOrigin;
+    if (origin.period() != period) {
+      origin = new Origin(true, period, null);
+      lastPodOrigin = origin;
+    }
+    return origin;
   }
 
   private void write(Request request, Origin origin) throws IOException {
@@ -307,25 +381,18 @@ final class CopySession implements Session {
 
   @Override
   public CopyStatus status() {
-    double seconds = 0;
-    double bytes = 0;
-    boolean busy = false;
-    boolean failing = false;
-    for (Pool pool : volume.pools()) {
-      int queue = pool.stats().queueLength();
-      double share = (double) volume.familyBytes(pool);
-      seconds += share * pool.stats().serviceSeconds() * (1 + queue);
-      bytes += share;
-      busy |= queue > 0;
-      failing |= share > 0 && pool.failure().isPresent();
-    }
     return new CopyStatus(
         node.freeBytes(),
-        bytes == 0 ? 0 : (long) (seconds / bytes * 1e9),
+        volume.expectedReadNanos(),
         node.owedNanos(),
-        busy,
-        failing,
+        volume.hasBusyPool(),
+        volume.needsFailedPool(),
         volume.soundness().anyDamage());
+  }
+
+  @Override
+  public long readNanos() {
+    return volume.needsFailedPool() ? FAILING_NANOS : volume.expectedReadNanos();
   }
 
   @Override

@@ -1,7 +1,9 @@
 package io.thermocline.engine.copy;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** What a head asks of a copy. The codes are those of the peer protocol. */
 public enum Op {
@@ -52,6 +54,11 @@ public enum Op {
   /** Flushes, and makes a {@link ForkedCopy} that has finished at the period. */
   FORK(24, false);
 
+  private static final List<Optional<Op>> BY_CODE =
+      IntStream.rangeClosed(0, Arrays.stream(values()).mapToInt(Op::code).max().orElseThrow())
+          .mapToObj(code -> Arrays.stream(values()).filter(op -> op.code == code).findAny())
+          .toList();
+
   private final int code;
   private final boolean changesData;
 
@@ -75,6 +82,6 @@ public enum Op {
   }
 
   public static Optional<Op> of(int code) {
-    return Arrays.stream(values()).filter(op -> op.code == code).findAny();
+    return code >= 0 && code < BY_CODE.size() ? BY_CODE.get(code) : Optional.empty();
   }
 }

@@ -13,7 +13,8 @@ public record Request(Op op, long offsetBytes, long lengthBytes, long period, Me
   /** The most that a request or its answer carries. */
   public static final int MAX_DATA_BYTES = 1 << 20;
 
-  private static final MemorySegment NOTHING = MemorySegment.ofArray(new byte[0]);
+  /** The data of a request that has none. */
+  public static final MemorySegment NOTHING = MemorySegment.ofArray(new byte[0]);
 
   public static Request of(Op op) {
     return of(op, 0, 0, 0);

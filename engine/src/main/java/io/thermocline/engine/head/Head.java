@@ -123,7 +123,7 @@ public final class Head implements UsableVolume, AutoCloseable {
       throws IOException {
     checkRange(offsetBytes, lengthBytes);
     throttle.awaitTurn(lengthBytes);
-    requests.read(offsetBytes, buffer.asSlice(bufferOffset, lengthBytes));
+    requests.read(offsetBytes, buffer, bufferOffset, lengthBytes);
   }
 
   @Override
@@ -131,7 +131,7 @@ public final class Head implements UsableVolume, AutoCloseable {
       throws IOException {
     checkRange(offsetBytes, lengthBytes);
     throttle.awaitTurn(lengthBytes);
-    requests.write(offsetBytes, buffer.asSlice(bufferOffset, lengthBytes));
+    requests.write(offsetBytes, buffer, bufferOffset, lengthBytes);
   }
 
   @Override

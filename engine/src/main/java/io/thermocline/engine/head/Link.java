@@ -1,17 +1,18 @@
 package io.thermocline.engine.head;
 
-import io.thermocline.engine.copy.CopyStatus;
 import io.thermocline.engine.copy.Op;
 import io.thermocline.engine.copy.Request;
 import io.thermocline.engine.copy.Session;
 import io.thermocline.engine.copy.UnreachableException;
 import java.io.IOException;
+import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A head's line to one node's copy. It outlasts sessions, and knows what is not flushed there. */
@@ -141,14 +142,10 @@ final class Link {
     done.incrementAndGet();
   }
 
-  /** What a read is expected to take. A failed pool comes last: it may have lost its cache. */
+  /** What a read is expected to take. */
   long readNanos() {
-    Session current = session;
-    if (current == null || !current.isOpen()) {
-      return Long.MAX_VALUE;
-    }
-    CopyStatus status = current.status();
-    return status.failing() ? Long.MAX_VALUE - 1 : status.readNanos() + current.roundTripNanos();
+    Session current = openSession();
+    return current == null ? Long.MAX_VALUE : current.readNanos();
   }
 
   byte[] call(Request request) throws LinkFailure {
@@ -160,41 +157,126 @@ final class Link {
     start(request, false).await();
   }
 
+  /** A pod's read. */
+  void read(long offsetBytes, int length, MemorySegment buffer, long at) throws LinkFailure {
+    Session current = openSession();
+    if (current == null) {
+      throw away();
+    }
+    finish(current, current.start(Op.READ, offsetBytes, length, 0, buffer, at), Op.READ, false, 0);
+  }
+
+  private @Nullable Session openSession() {
+    Session current = session;
+    return current != null && current.isOpen() ? current : null;
+  }
+
+  private LinkFailure away() {
+    return new LinkFailure(this, new UnreachableException(whyAway));
+  }
+
   /** The caller has to await it. */
   private Call start(Request request, boolean counted) {
-    Session current = session;
-    if (current == null || !current.isOpen()) {
+    Session current = openSession();
+    if (current == null) {
       return () -> {
-        throw new LinkFailure(this, new UnreachableException(whyAway));
+        throw away();
       };
     }
-    long doneBefore = done.get();
+    long doneBefore = begin(counted);
+    Session.Pending pending = current.start(request);
+    return () -> finish(current, pending, request.op(), counted, doneBefore);
+  }
+
+  /** Returns how many changes are done. */
+  private long begin(boolean counted) {
     if (counted) {
       // Before it is sent. After its answer, a new session could be judged in between.
       begun.incrementAndGet();
     }
-    Session.Pending pending = current.start(request);
-    return () -> {
-      try {
-        byte[] answer = pending.await();
-        lastSeenNanos = System.nanoTime();
-        if (counted) {
-          done.incrementAndGet();
-        } else if (request.op() == Op.FLUSH) {
-          flushed.accumulateAndGet(doneBefore, Math::max);
-        }
-        return answer;
-      } catch (IOException e) {
-        if (counted) {
-          begun.decrementAndGet();
-        }
-        if (e instanceof UnreachableException) {
-          setWhyAway(e);
-          current.close();
-        }
-        throw new LinkFailure(this, e);
+    return done.get();
+  }
+
+  private byte[] finish(
+      Session current, Session.Pending pending, Op op, boolean counted, long doneBefore)
+      throws LinkFailure {
+    try {
+      byte[] answer = pending.await();
+      lastSeenNanos = System.nanoTime();
+      if (counted) {
+        done.incrementAndGet();
+      } else if (op == Op.FLUSH) {
+        flushed.accumulateAndGet(doneBefore, Math::max);
       }
-    };
+      return answer;
+    } catch (IOException e) {
+      if (counted) {
+        begun.decrementAndGet();
+      }
+      if (e instanceof UnreachableException) {
+        setWhyAway(e);
+        current.close();
+      }
+      throw new LinkFailure(this, e);
+    }
+  }
+
+  /** As {@link #callAll} for a pod's write or zeroing. It allocates only if one fails. */
+  static List<LinkFailure> changeAll(
+      List<Link> links,
+      Op op,
+      long offsetBytes,
+      int length,
+      long period,
+      MemorySegment buffer,
+      long at) {
+    return sendFrom(0, links, op, offsetBytes, length, period, buffer, at);
+  }
+
+  /** The same for a flush of those that need one. */
+  static List<LinkFailure> flushAll(List<Link> links) {
+    return sendFrom(0, links, Op.FLUSH, 0, 0, 0, Request.NOTHING, 0);
+  }
+
+  /**
+   * Goes through the links twice, for this node's copy to be last. Each call starts one request,
+   * recurses, and then awaits it, so what is under way lies on the stack.
+   */
+  private static List<LinkFailure> sendFrom(
+      int firstTurn,
+      List<Link> links,
+      Op op,
+      long offsetBytes,
+      int length,
+      long period,
+      MemorySegment buffer,
+      long at) {
+    for (int turn = firstTurn; turn < 2 * links.size(); turn++) {
+      Link link = links.get(turn % links.size());
+      if (link.local != (turn >= links.size()) || (op == Op.FLUSH && !link.needsFlush())) {
+        continue;
+      }
+      Session current = link.openSession();
+      if (current == null) {
+        return prepend(
+            link.away(), sendFrom(turn + 1, links, op, offsetBytes, length, period, buffer, at));
+      }
+      long doneBefore = link.begin(op.changesData());
+      Session.Pending pending = current.start(op, offsetBytes, length, period, buffer, at);
+      List<LinkFailure> failures =
+          sendFrom(turn + 1, links, op, offsetBytes, length, period, buffer, at);
+      try {
+        link.finish(current, pending, op, op.changesData(), doneBefore);
+        return failures;
+      } catch (LinkFailure failure) {
+        return prepend(failure, failures);
+      }
+    }
+    return List.of();
+  }
+
+  private static List<LinkFailure> prepend(LinkFailure first, List<LinkFailure> others) {
+    return Stream.concat(Stream.of(first), others.stream()).toList();
   }
 
   /** Sends a request to each at once, and returns the failures. */

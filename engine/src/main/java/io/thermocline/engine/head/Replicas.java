@@ -6,11 +6,13 @@ import io.thermocline.engine.copy.Request;
 import io.thermocline.engine.layout.Range;
 import io.thermocline.engine.pool.Pool;
 import java.io.IOException;
+import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentSkipListSet;
-import java.util.function.LongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,10 +57,42 @@ final class Replicas {
     join = next;
   }
 
+  /** A pod's read within one extent. While all is well, it allocates nothing. */
+  void read(long offsetBytes, int length, MemorySegment buffer, long at) throws IOException {
+    int extent = (int) (offsetBytes / Pool.SLOT_BYTES);
+    if (!suspects.isEmpty()) {
+      equalise(Range.of(extent));
+    }
+    long began = System.nanoTime();
+    members.checkAlive();
+    Members.View view = members.view();
+    List<LinkFailure> failures = List.of();
+    try {
+      Objects.requireNonNull(fastest(view.inSync(extent), failures))
+          .read(offsetBytes, length, buffer, at);
+      if (isCurrent(view)) {
+        return;
+      }
+    } catch (LinkFailure failure) {
+      failures = List.of(failure);
+      recovery.checkNotFenced(failures);
+    }
+    ask(extent, Request.of(Op.READ, offsetBytes, buffer.asSlice(at, length), 0), failures, began);
+  }
+
+  /** After a change of layout, a replica may have been discarding what it read. */
+  private boolean isCurrent(Members.View view) {
+    return members.layout().version() == view.layout().version();
+  }
+
   /** Asks the fastest replica of an extent, and others if that fails. */
   byte[] ask(int extent, Request request) throws IOException {
-    long began = System.nanoTime();
-    List<LinkFailure> failures = new ArrayList<>(0);
+    return ask(extent, request, List.of(), System.nanoTime());
+  }
+
+  private byte[] ask(int extent, Request request, List<LinkFailure> earlier, long began)
+      throws IOException {
+    List<LinkFailure> failures = new ArrayList<>(earlier);
     while (true) {
       members.checkAlive();
       Members.View view = members.view();
@@ -70,8 +104,7 @@ final class Replicas {
       }
       try {
         byte[] answer = fastest.call(request);
-        // After a change of layout, the replica may have been discarding what it read.
-        if (members.view().layout().version() == view.layout().version()) {
+        if (isCurrent(view)) {
           return answer;
         }
       } catch (LinkFailure failure) {
@@ -83,39 +116,44 @@ final class Replicas {
 
   static @Nullable Link fastest(List<Link> links, List<LinkFailure> except) {
     Link best = null;
-    for (Link link : links) {
-      if ((except.isEmpty() || except.stream().noneMatch(failure -> failure.link().equals(link)))
-          && (best == null || link.readNanos() < best.readNanos())) {
+    for (int i = 0; i < links.size(); i++) {
+      Link link = links.get(i);
+      if (!hasFailed(link, except) && (best == null || link.readNanos() < best.readNanos())) {
         best = link;
       }
     }
     return best;
   }
 
-  /** Makes a change within one extent, given the period, on every replica that stays in sync. */
-  void change(long offsetBytes, long lengthBytes, LongFunction<Request> inPeriod)
+  private static boolean hasFailed(Link link, List<LinkFailure> failures) {
+    return !failures.isEmpty() && failures.stream().anyMatch(one -> one.link().equals(link));
+  }
+
+  /** Writes or zeroes within one extent, on every replica that stays in sync. */
+  void change(Op op, long offsetBytes, int length, MemorySegment buffer, long at)
       throws IOException {
     try {
-      changeOnce(offsetBytes, lengthBytes, inPeriod);
+      changeOnce(op, offsetBytes, length, buffer, at);
     } catch (DamagedException _) {
       // The failure has made the extent suspect, and making it equal repairs it.
-      equalise(Range.ofBytes(offsetBytes, lengthBytes));
-      changeOnce(offsetBytes, lengthBytes, inPeriod);
+      equalise(Range.ofBytes(offsetBytes, length));
+      changeOnce(op, offsetBytes, length, buffer, at);
     }
   }
 
-  private void changeOnce(long offsetBytes, long lengthBytes, LongFunction<Request> inPeriod)
+  private void changeOnce(Op op, long offsetBytes, int length, MemorySegment buffer, long at)
       throws IOException {
     int extent = (int) (offsetBytes / Pool.SLOT_BYTES);
-    try (var _ = locks.hold(offsetBytes, lengthBytes)) {
+    try (var _ = locks.hold(offsetBytes, length)) {
       // A sole copy has nothing to be compared with, and a second starts as stale throughout.
       boolean alone = members.layout().copies().size() == 1;
-      Request request = inPeriod.apply(alone ? 0 : periods.current());
-      changedSinceCheckpoint |= !alone;
-      Join joining = join;
+      long period = alone ? 0 : periods.current();
+      if (!alone) {
+        changedSinceCheckpoint = true;
+      }
       boolean succeeded = false;
       try {
-        changeAll(extent, request, joining != null && joining.wants(extent) ? joining : null);
+        changeAll(op, offsetBytes, length, period, buffer, at);
         succeeded = true;
       } finally {
         if (!succeeded) {
@@ -129,24 +167,33 @@ final class Replicas {
     }
   }
 
-  private void changeAll(int extent, Request request, @Nullable Join joining) throws IOException {
+  @SuppressWarnings("ReferenceEquality") // Each change of the layout makes another view.
+  private void changeAll(
+      Op op, long offsetBytes, int length, long period, MemorySegment buffer, long at)
+      throws IOException {
+    int extent = (int) (offsetBytes / Pool.SLOT_BYTES);
     long began = System.nanoTime();
-    List<Link> done = new ArrayList<>();
-    for (Join mirror = joining; ; mirror = null) {
+    Join joining = join;
+    List<Link> done = List.of();
+    for (Join mirror = joining != null && joining.wants(extent) ? joining : null; ; mirror = null) {
       members.checkAlive();
-      List<Link> wanted = new ArrayList<>(members.view().inSync(extent));
-      wanted.removeAll(done);
+      Members.View view = members.view();
+      List<Link> wanted = without(view.inSync(extent), done);
       if (wanted.isEmpty()) {
         return;
       }
       Link extra = mirror == null || wanted.contains(mirror.target()) ? null : mirror.target();
       if (extra != null) {
-        wanted.add(extra);
+        wanted = Stream.concat(wanted.stream(), Stream.of(extra)).toList();
       }
-      done.addAll(wanted);
+      List<LinkFailure> all = Link.changeAll(wanted, op, offsetBytes, length, period, buffer, at);
+      if (all.isEmpty() && members.view() == view) {
+        members.checkAlive();
+        return;
+      }
+      done = withSuccesses(done, wanted, all);
       List<LinkFailure> failures = new ArrayList<>(0);
-      for (LinkFailure failure : Link.callAll(wanted, request)) {
-        done.remove(failure.link());
+      for (LinkFailure failure : all) {
         if (mirror != null && failure.link().equals(mirror.target())) {
           mirror.fail(failure);
         }
@@ -166,25 +213,45 @@ final class Replicas {
     }
   }
 
+  @SuppressWarnings("ReferenceEquality") // Each change of the layout makes another view.
   void flush() throws IOException {
     long began = System.nanoTime();
-    List<Link> done = new ArrayList<>();
+    List<Link> done = List.of();
     while (true) {
-      List<Link> wanted =
-          members.view().allInSync().stream()
-              .filter(link -> link.needsFlush() && !done.contains(link))
-              .toList();
-      if (wanted.isEmpty()) {
+      Members.View view = members.view();
+      List<Link> wanted = without(view.allInSync(), done);
+      if (!anyNeedsFlush(wanted)) {
         return;
       }
       members.checkAlive();
-      List<LinkFailure> failures = Link.callAll(wanted, Request.of(Op.FLUSH));
-      done.addAll(wanted);
+      List<LinkFailure> failures = Link.flushAll(wanted);
+      if (failures.isEmpty() && members.view() == view) {
+        return;
+      }
+      done = withSuccesses(done, wanted, failures);
       if (!failures.isEmpty()) {
-        failures.forEach(failure -> done.remove(failure.link()));
         recovery.beforeRetry(failures, members.layout().whole(), began);
       }
     }
+  }
+
+  private static boolean anyNeedsFlush(List<Link> links) {
+    for (int i = 0; i < links.size(); i++) {
+      if (links.get(i).needsFlush()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static List<Link> without(List<Link> links, List<Link> done) {
+    return done.isEmpty() ? links : links.stream().filter(link -> !done.contains(link)).toList();
+  }
+
+  private static List<Link> withSuccesses(
+      List<Link> done, List<Link> asked, List<LinkFailure> failures) {
+    return Stream.concat(done.stream(), asked.stream().filter(link -> !hasFailed(link, failures)))
+        .toList();
   }
 
   /** Makes the replicas of the range's suspect extents equal. */

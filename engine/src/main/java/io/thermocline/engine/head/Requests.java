@@ -10,6 +10,7 @@ import io.thermocline.engine.pool.Pool;
 import io.thermocline.engine.stats.LatencyHistogram;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.Objects;
 
 /** Cuts the pods' requests, whose ranges have been checked, into what replicas take. */
 final class Requests {
@@ -36,45 +37,32 @@ final class Requests {
     return reads.count() + writes.count();
   }
 
-  void read(long offsetBytes, MemorySegment buffer) throws IOException {
-    timed(
-        reads,
-        offsetBytes,
-        buffer,
-        (at, piece) -> {
-          int extent = (int) (at / Pool.SLOT_BYTES);
-          replicas.equalise(Range.of(extent));
-          replicas.ask(extent, Request.of(Op.READ, at, piece, 0));
-        });
+  void read(long offsetBytes, MemorySegment buffer, long at, int length) throws IOException {
+    transfer(false, offsetBytes, buffer, at, length);
   }
 
-  void write(long offsetBytes, MemorySegment buffer) throws IOException {
-    timed(
-        writes,
-        offsetBytes,
-        buffer,
-        (at, piece) ->
-            replicas.change(
-                at, piece.byteSize(), period -> Request.of(Op.WRITE, at, piece, period)));
-  }
-
-  private interface PieceWork {
-    void run(long offsetBytes, MemorySegment piece) throws IOException;
+  void write(long offsetBytes, MemorySegment buffer, long at, int length) throws IOException {
+    transfer(true, offsetBytes, buffer, at, length);
   }
 
   /** A piece lies in one extent, and fits in a frame. */
-  private void timed(LatencyHistogram latency, long offsetBytes, MemorySegment data, PieceWork work)
+  private void transfer(boolean write, long offsetBytes, MemorySegment buffer, long at, int length)
       throws IOException {
+    Objects.checkFromIndexSize(at, length, buffer.byteSize());
     long start = System.nanoTime();
     try {
-      for (long done = 0; done < data.byteSize(); ) {
-        long length =
-            Math.min(Request.MAX_DATA_BYTES, inExtent(offsetBytes + done, data.byteSize() - done));
-        work.run(offsetBytes + done, data.asSlice(done, length));
-        done += length;
+      for (int done = 0; done < length; ) {
+        int piece =
+            (int) Math.min(Request.MAX_DATA_BYTES, inExtent(offsetBytes + done, length - done));
+        if (write) {
+          replicas.change(Op.WRITE, offsetBytes + done, piece, buffer, at + done);
+        } else {
+          replicas.read(offsetBytes + done, piece, buffer, at + done);
+        }
+        done += piece;
       }
     } finally {
-      latency.record(System.nanoTime() - start);
+      (write ? writes : reads).record(System.nanoTime() - start);
     }
   }
 
@@ -101,8 +89,7 @@ final class Requests {
   }
 
   private void zeroInExtent(long offsetBytes, long lengthBytes) throws IOException {
-    replicas.change(
-        offsetBytes, lengthBytes, period -> Request.of(Op.ZERO, offsetBytes, lengthBytes, period));
+    replicas.change(Op.ZERO, offsetBytes, (int) lengthBytes, Request.NOTHING, 0);
   }
 
   Run runAt(long offsetBytes, long limitBytes) throws IOException {

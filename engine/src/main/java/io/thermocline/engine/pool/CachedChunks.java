@@ -1,35 +1,33 @@
 package io.thermocline.engine.pool;
 
-import java.util.HashMap;
-import java.util.Map;
-
 /** The chunks whose last write may be only in the disk's cache. A failed sync can undo those. */
 final class CachedChunks {
-  private Map<Integer, long[]> bySlot = new HashMap<>();
-  private Map<Integer, long[]> syncing = Map.of();
+  private SlotWords bySlot;
+  private SlotWords syncing;
+
+  CachedChunks(int slotCount) {
+    bySlot = new SlotWords(slotCount);
+    syncing = new SlotWords(slotCount);
+  }
 
   /** After the write, or a sync that began before it could be taken to cover it. */
   synchronized void add(int slot, int offsetBytes, int lengthBytes) {
-    bySlot.computeIfAbsent(slot, _ -> new long[1])[0] |= touched(offsetBytes, lengthBytes);
+    bySlot.set(slot, bySlot.get(slot) | touched(offsetBytes, lengthBytes));
   }
 
   synchronized boolean containsAny(int slot, int offsetBytes, int lengthBytes) {
-    return ((of(slot, bySlot) | of(slot, syncing)) & touched(offsetBytes, lengthBytes)) != 0;
+    return ((bySlot.get(slot) | syncing.get(slot)) & touched(offsetBytes, lengthBytes)) != 0;
   }
 
   /** One sync at a time, and none after one that has not succeeded. */
   synchronized void syncBegins() {
+    SlotWords empty = syncing;
     syncing = bySlot;
-    bySlot = new HashMap<>();
+    bySlot = empty;
   }
 
   synchronized void syncSucceeded() {
-    syncing = Map.of();
-  }
-
-  private static long of(int slot, Map<Integer, long[]> chunks) {
-    long[] found = chunks.get(slot);
-    return found == null ? 0 : found[0];
+    syncing.clear();
   }
 
   private static long touched(int offsetBytes, int lengthBytes) {

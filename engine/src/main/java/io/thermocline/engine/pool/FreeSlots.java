@@ -12,6 +12,7 @@ import java.util.List;
  */
 final class FreeSlots {
   static final int NONE = -1;
+  private static final BitSet NO_SLOTS = new BitSet(0);
 
   private final int slotCount;
   private final BitSet taken = new BitSet();
@@ -54,6 +55,9 @@ final class FreeSlots {
 
   /** Hands over the slots that a flush which starts now will make safe to reuse. */
   synchronized BitSet drainCleared() {
+    if (cleared.isEmpty()) {
+      return NO_SLOTS;
+    }
     BitSet drained = cleared;
     cleared = new BitSet();
     return drained;

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -39,7 +40,7 @@ public final class Slots {
   private final FreeSlots free;
   private final SumTable sums;
   private final Set<Integer> faulty = ConcurrentHashMap.newKeySet();
-  private final CachedChunks cached = new CachedChunks();
+  private final CachedChunks cached;
 
   private final Object flushLock = new Object();
   private final AtomicLong flushesStarted = new AtomicLong();
@@ -54,6 +55,7 @@ public final class Slots {
     firstSlotOffset = geometry.slotOffset(0);
     table = new SlotTable(disk, geometry, checksums);
     free = new FreeSlots(geometry.slotCount(), stored);
+    cached = new CachedChunks(geometry.slotCount());
     sums = new SumTable(disk, geometry, checksums);
   }
 
@@ -242,6 +244,9 @@ public final class Slots {
 
   private NavigableMap<Integer, SlotRecord> drainUnsynced() {
     synchronized (unsyncedLock) {
+      if (unsynced.isEmpty()) {
+        return Collections.emptyNavigableMap();
+      }
       NavigableMap<Integer, SlotRecord> drained = unsynced;
       unsynced = new TreeMap<>();
       return drained;

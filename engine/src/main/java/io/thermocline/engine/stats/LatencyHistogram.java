@@ -39,7 +39,11 @@ public final class LatencyHistogram {
   }
 
   public long count() {
-    return cumulativeCounts()[UPPER_BOUNDS_MICROS.length];
+    long total = 0;
+    for (int bucket = 0; bucket < counts.length(); bucket++) {
+      total += counts.get(bucket);
+    }
+    return total;
   }
 
   public double sumSeconds() {

@@ -26,9 +26,16 @@ final class ChunkIo {
       if (Chunks.contains(written, offset + done)) {
         slots.read(slot, offset + done, buffer, at + done, run);
       } else {
-        buffer.asSlice(at + done, run).fill((byte) 0);
+        clear(buffer, at + done, run);
       }
       done += run;
+    }
+  }
+
+  /** Fills part of a buffer with zeros, without making a slice of it. */
+  static void clear(MemorySegment buffer, long at, int length) {
+    for (int done = 0; done < length; done += CHUNK_BYTES) {
+      MemorySegment.copy(ZEROS, 0, buffer, at + done, Math.min(CHUNK_BYTES, length - done));
     }
   }
 

@@ -37,7 +37,7 @@ final class Entries {
     catalogs.checkWritable(next);
     // Before the store. If that fails half-way, the next start may go by this entry, and would not
     // look for extents on a pool that it has dropped.
-    space.holdings().keySet().removeIf(pool -> !next.pools().containsKey(pool.id()));
+    space.keepHoldings(pool -> next.pools().containsKey(pool.id()));
     try {
       catalogs.store(next);
       space.setEntry(next);

@@ -90,8 +90,9 @@ final class Family {
 
   long usedBytes(Pool pool) {
     long bytes = 0;
-    for (VolumeSpace member : members) {
-      bytes += member.chargedBytes(pool);
+    List<VolumeSpace> now = members;
+    for (int i = 0; i < now.size(); i++) {
+      bytes += now.get(i).chargedBytes(pool);
     }
     return bytes;
   }

@@ -7,10 +7,10 @@ import static io.thermocline.engine.volume.VolumeIo.within;
 
 import io.thermocline.engine.pool.Pool;
 import io.thermocline.engine.stats.LatencyHistogram;
+import io.thermocline.engine.stats.PoolStats;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.time.InstantSource;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -97,6 +97,39 @@ public final class Volume implements UsableVolume {
     return space.family().usedBytes(pool);
   }
 
+  /** What a small read would take now, with its pools' queues, if it fell anywhere in the data. */
+  public long expectedReadNanos() {
+    double seconds = 0;
+    double bytes = 0;
+    for (Holding holding : space.holdingArray()) {
+      PoolStats stats = holding.pool().stats();
+      double share = (double) familyBytes(holding.pool());
+      seconds += share * stats.serviceSeconds() * (1 + stats.queueLength());
+      bytes += share;
+    }
+    return bytes == 0 ? 0 : (long) (seconds / bytes * 1e9);
+  }
+
+  /** Whether pods' requests are at one of its pools. */
+  public boolean hasBusyPool() {
+    for (Holding holding : space.holdingArray()) {
+      if (holding.pool().stats().queueLength() > 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether a pool with data of it or its relatives has failed. */
+  public boolean needsFailedPool() {
+    for (Holding holding : space.holdingArray()) {
+      if (holding.pool().failure().isPresent() && familyBytes(holding.pool()) > 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   @Override
   public LatencyHistogram reads() {
     return reads;
@@ -135,7 +168,7 @@ public final class Volume implements UsableVolume {
 
   /** The pools that may hold its extents. */
   public Set<Pool> pools() {
-    return Collections.unmodifiableSet(space.holdings().keySet());
+    return space.holdings().keySet();
   }
 
   @Override
@@ -290,6 +323,13 @@ public final class Volume implements UsableVolume {
   public void write(long offsetBytes, MemorySegment buffer, long bufferOffset, int lengthBytes)
       throws IOException {
     transfer(true, offsetBytes, buffer, bufferOffset, lengthBytes, Origin.POD);
+  }
+
+  /** Not for damaged bytes. */
+  public void write(
+      long offsetBytes, MemorySegment buffer, long bufferOffset, int lengthBytes, Origin origin)
+      throws IOException {
+    transfer(true, offsetBytes, buffer, bufferOffset, lengthBytes, origin);
   }
 
   /** Writes the whole buffer. */

@@ -50,7 +50,7 @@ final class VolumeIo {
       Extent extent = space.extents().get(indexOf(offsetBytes));
       try {
         if (extent == null || (extent.written() & Chunks.touched(offset, length)) == 0) {
-          buffer.asSlice(at, length).fill((byte) 0);
+          ChunkIo.clear(buffer, at, length);
         } else if (origin.pod()) {
           readForPod(extent, offset, buffer, at, length, isHeat);
         } else {

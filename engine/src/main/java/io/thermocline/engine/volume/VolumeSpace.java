@@ -6,6 +6,7 @@ import io.thermocline.engine.pool.SlotRecord;
 import io.thermocline.engine.pool.Slots;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -25,8 +26,10 @@ final class VolumeSpace {
   private final Parting parting = new Parting();
   private final Changes changes = new Changes(this, extents);
   private final Map<Pool, Holding> holdings = new ConcurrentHashMap<>();
+  private final Map<Pool, Holding> holdingsView = Collections.unmodifiableMap(holdings);
   private final Object[] allocating =
       Stream.generate(Object::new).limit(ALLOCATION_LOCKS).toArray();
+  private volatile Holding[] holdingArray = {};
   private volatile VolumeEntry entry;
   private volatile boolean slowFirst;
   private volatile boolean deleted;
@@ -123,11 +126,29 @@ final class VolumeSpace {
 
   /** The pools that the volume's entry durably lists. */
   Map<Pool, Holding> holdings() {
-    return holdings;
+    return holdingsView;
   }
 
   void addHolding(Pool pool) {
-    holdings.put(pool, new Holding(this, pool));
+    synchronized (holdings) {
+      Holding holding = new Holding(this, pool);
+      // The array first: a flush must find whatever a write has found.
+      holdingArray =
+          Stream.concat(holdings.values().stream(), Stream.of(holding)).toArray(Holding[]::new);
+      holdings.put(pool, holding);
+    }
+  }
+
+  void keepHoldings(Predicate<Pool> kept) {
+    synchronized (holdings) {
+      holdings.keySet().removeIf(kept.negate());
+      holdingArray = holdings.values().toArray(Holding[]::new);
+    }
+  }
+
+  /** The same holdings, to be walked without allocating, and never changed. */
+  Holding[] holdingArray() {
+    return holdingArray;
   }
 
   long nextVersion() {
@@ -195,7 +216,7 @@ final class VolumeSpace {
   /** Flushes every pool that has something to flush, also after one has failed to. */
   void flushPools() throws IOException {
     IOException failure = null;
-    for (Holding holding : holdings.values()) {
+    for (Holding holding : holdingArray) {
       try {
         holding.flush();
       } catch (IOException e) {
