@@ -38,6 +38,9 @@ final class Launcher {
     List<String> command = new ArrayList<>();
     command.add(System.getProperty("java.home") + "/bin/java");
     command.add("@" + ROOT.resolve("bin/java.options"));
+    if (List.of("node", "serve").contains(arguments[0])) {
+      command.add("@" + ROOT.resolve("bin/node.options"));
+    }
     command.addAll(options);
     command.addAll(
         Files.isRegularFile(code())
