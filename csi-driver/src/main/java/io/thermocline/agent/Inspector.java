@@ -124,7 +124,7 @@ record Inspector(Cluster cluster, Engine engine, Supplier<List<VolumeLatencies>>
   }
 
   private static long requestsOf(Extent extent) {
-    Heat heat = extent.heat();
+    Heat heat = extent.heatOr(new Heat());
     return (long) heat.lastShortRequests() + heat.runningShortRequests();
   }
 

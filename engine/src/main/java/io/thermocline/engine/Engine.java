@@ -6,6 +6,7 @@ import io.thermocline.engine.pool.Pool;
 import io.thermocline.engine.pool.PoolConfig;
 import io.thermocline.engine.pool.PoolRefusedException;
 import io.thermocline.engine.pool.Pools;
+import io.thermocline.engine.volume.Arrival;
 import io.thermocline.engine.volume.InUseException;
 import io.thermocline.engine.volume.Mover;
 import io.thermocline.engine.volume.Scrub;
@@ -64,13 +65,15 @@ public final class Engine implements AutoCloseable {
    */
   public synchronized Pool addPool(PoolConfig config) throws IOException {
     checkCanAdd(config.name());
-    return add(Pools.open(config, pools(), volumes::vet));
+    Arrival arrival = new Arrival(volumes);
+    return add(Pools.open(config, pools(), arrival), arrival);
   }
 
   /** The same for a disk that is open already. The engine will close it. */
   public synchronized Pool addPool(String name, Disk disk) throws IOException {
     checkCanAdd(name);
-    return add(Pools.open(name, disk, false, null, pools(), volumes::vet));
+    Arrival arrival = new Arrival(volumes);
+    return add(Pools.open(name, disk, false, null, pools(), arrival), arrival);
   }
 
   /**
@@ -267,10 +270,10 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  private Pool add(OpenedPool opened) throws IOException {
+  private Pool add(OpenedPool opened, Arrival arrival) throws IOException {
     Pool pool = opened.pool();
     try {
-      volumes.add(opened);
+      arrival.complete(opened);
     } catch (IOException | RuntimeException e) {
       pool.close();
       throw e;

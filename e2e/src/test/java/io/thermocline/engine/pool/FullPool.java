@@ -35,7 +35,8 @@ public final class FullPool {
    * has.
    *
    * @param file must not exist
-   * @param heatPercent the share of the extents that have saved heat
+   * @param heatPercent the share of the extents that are in use, and have all that heat can hold.
+   *     The others were last used a month ago
    */
   public static int write(Path file, long sizeBytes, int volumes, int heatPercent)
       throws IOException {
@@ -79,7 +80,7 @@ public final class FullPool {
     }
   }
 
-  /** Each of those extents has had requests within the last hour, and so has a trend. */
+  /** An extent in use has had a request within the last hour, and so has a trend. */
   private static void writeHeat(HeatStore store, Geometry geometry, long[] layers, int percent)
       throws IOException {
     long nowMillis = System.currentTimeMillis();
@@ -87,12 +88,20 @@ public final class FullPool {
     heat.recordAtMillis(false, Disk.PAGE_BYTES, 0, nowMillis);
     long hourMillis = Duration.ofHours(1).toMillis();
     new Forecaster().endStep(List.of(heat), hourMillis, nowMillis - hourMillis / 60, nowMillis);
+    Heat faded = new Heat();
+    faded.recordAtMillis(false, Disk.PAGE_BYTES, 0, nowMillis - Duration.ofDays(30).toMillis());
+    for (int period = 0; period < 2; period++) {
+      faded.endShortPeriod();
+      faded.endLongPeriod();
+    }
     int each = Math.ceilDiv(geometry.slotCount(), layers.length);
     store.save(
         IntStream.range(0, each * layers.length)
-            .filter(i -> i % 100 < percent)
             .filter(i -> i % each * layers.length + i / each < geometry.slotCount())
-            .mapToObj(i -> new HeatStore.Entry(layers[i / each], i % each, heat))
+            .mapToObj(
+                i ->
+                    new HeatStore.Entry(
+                        layers[i / each], i % each, i % 100 < percent ? heat : faded))
             .iterator());
   }
 

@@ -20,7 +20,8 @@ public record ExtentInfo(int index, long period, long written, Heat heat) {
   public static final int BYTES = Integer.BYTES + 2 * Long.BYTES + Heat.STORED_BYTES;
 
   static ExtentInfo of(Extent extent) {
-    return new ExtentInfo(extent.index(), extent.period(), extent.written(), extent.heat());
+    return new ExtentInfo(
+        extent.index(), extent.period(), extent.written(), extent.heatOr(new Heat()));
   }
 
   public static byte[] encode(List<ExtentInfo> extents) {

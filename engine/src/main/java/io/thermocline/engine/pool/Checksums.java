@@ -28,7 +28,13 @@ record Checksums(int salt) {
 
   private int compute(ByteBuffer buffer, int start, int length, int position) {
     CRC32C crc = new CRC32C();
-    crc.update(buffer.slice(start + Integer.BYTES, length - Integer.BYTES));
+    int from = start + Integer.BYTES;
+    if (buffer.hasArray()) {
+      // Several times as fast for a short record, and a pool opens millions.
+      crc.update(buffer.array(), buffer.arrayOffset() + from, length - Integer.BYTES);
+    } else {
+      crc.update(buffer.slice(from, length - Integer.BYTES));
+    }
     return (int) crc.getValue() ^ salt ^ position;
   }
 }

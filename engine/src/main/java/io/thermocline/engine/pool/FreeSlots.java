@@ -2,7 +2,6 @@ package io.thermocline.engine.pool;
 
 import java.util.BitSet;
 import java.util.Collection;
-import java.util.List;
 
 /**
  * Which slots can be given out.
@@ -22,10 +21,10 @@ final class FreeSlots {
   private int lowestFree;
   private boolean retired;
 
-  FreeSlots(int slotCount, List<StoredExtent> stored) {
+  FreeSlots(int slotCount, BitSet inUse) {
     this.slotCount = slotCount;
-    stored.forEach(extent -> taken.set(extent.slot()));
-    used = stored.size();
+    taken.or(inUse);
+    used = inUse.cardinality();
   }
 
   synchronized int used() {

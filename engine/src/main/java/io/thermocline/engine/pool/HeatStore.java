@@ -6,9 +6,9 @@ import io.thermocline.placement.heat.Heat;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
+import java.nio.ByteOrder;
 import java.util.Iterator;
-import java.util.List;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -63,26 +63,25 @@ public final class HeatStore {
     }
   }
 
-  List<Entry> load() {
-    List<Entry> entries = new ArrayList<>();
+  void load(Consumer<Entry> found) {
     MemorySegment batch = Buffers.allocate(batchBytes(0));
-    ByteBuffer bytes = Buffers.view(batch);
+    ByteBuffer bytes = ByteBuffer.allocate(batchBytes(0)).order(ByteOrder.LITTLE_ENDIAN);
     try {
       for (long start = 0; start < geometry.tableBytes(); start += BATCH_BYTES) {
         disk.read(geometry.heatOffset() + start, batch, 0, batchBytes(start));
+        bytes.put(0, Buffers.view(batch), 0, batchBytes(start));
         for (int at = 0; at < batchBytes(start); at += RECORD_BYTES) {
           if (!checksums.intact(bytes, at, RECORD_BYTES, 0)) {
-            return entries;
+            return;
           }
           Heat heat = new Heat();
           heat.readFrom(bytes.position(at + HEAT));
-          entries.add(new Entry(bytes.getLong(at + LAYER), bytes.getInt(at + EXTENT), heat));
+          found.accept(new Entry(bytes.getLong(at + LAYER), bytes.getInt(at + EXTENT), heat));
         }
       }
     } catch (IOException e) {
       LOG.warn("Going on without some of the saved heat: {}", e.getMessage());
     }
-    return entries;
   }
 
   private int batchBytes(long start) {

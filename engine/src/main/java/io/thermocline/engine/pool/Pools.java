@@ -8,6 +8,8 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
@@ -148,7 +150,15 @@ public final class Pools {
     ByteBuffer content = catalog.load();
     TableScan table = new TableScan(disk, geometry, checksums);
     boolean cacheSurvived = found.powerCycle() == disk.powerCycle();
-    List<StoredExtent> extents = table.load(cacheSurvived);
+    List<StoredExtent> extents = new ArrayList<>();
+    BitSet used =
+        table.load(
+            cacheSurvived,
+            extent -> {
+              if (!vetting.take(extent)) {
+                extents.add(extent);
+              }
+            });
     vetting.check(new Vetting.Found(name, disk.location(), found.poolId(), content, extents));
     // 2. Nothing is refused from here on. Keep or drop the chunks that it had not synced.
     catalog.repair();
@@ -158,10 +168,17 @@ public final class Pools {
     Superblock open = found.advance(disk, State.OPEN);
 
     HeatStore heat = new HeatStore(disk, geometry, checksums);
-    Slots slots = new Slots(disk, geometry, checksums, extents);
+    Slots slots = new Slots(disk, geometry, checksums, used);
     SpeedProbe probe = new SpeedProbe(disk, geometry, slots.freeSlots()::used);
     Pool pool = new Pool(name, disk, open, slots, catalog, heat, probe);
-    return new OpenedPool(pool, content, extents, heat.load());
+    List<HeatStore.Entry> saved = new ArrayList<>();
+    heat.load(
+        entry -> {
+          if (!vetting.take(entry)) {
+            saved.add(entry);
+          }
+        });
+    return new OpenedPool(pool, content, extents, saved);
   }
 
   static void checkSize(String location, long sizeBytes) throws PoolRefusedException {

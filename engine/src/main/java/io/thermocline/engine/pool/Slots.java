@@ -49,13 +49,13 @@ public final class Slots {
   private final Object unsyncedLock = new Object();
   private NavigableMap<Integer, SlotRecord> unsynced = new TreeMap<>();
 
-  Slots(FailStopDisk disk, Geometry geometry, Checksums checksums, List<StoredExtent> stored) {
+  Slots(FailStopDisk disk, Geometry geometry, Checksums checksums, BitSet used) {
     this.disk = disk;
     data = new AnyAlignmentDisk(disk);
     firstSlotOffset = geometry.slotOffset(0);
     table = new SlotTable(disk, geometry, checksums);
-    free = new FreeSlots(geometry.slotCount(), stored);
     cached = new CachedChunks(geometry.slotCount());
+    free = new FreeSlots(geometry.slotCount(), used);
     sums = new SumTable(disk, geometry, checksums);
   }
 

@@ -5,8 +5,11 @@ import io.thermocline.engine.disk.Disk;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -24,7 +27,7 @@ final class TableScan {
   private int repaired;
 
   /** A batch that is to be written again, and to which of the copies. */
-  private record Repair(int firstSlot, List<StoredExtent> used, boolean first, boolean second) {}
+  private record Repair(int firstSlot, ByteBuffer records, boolean first, boolean second) {}
 
   TableScan(Disk disk, Geometry geometry, Checksums checksums) {
     this.disk = disk;
@@ -43,51 +46,63 @@ final class TableScan {
   }
 
   /**
-   * Returns the slots in use, as {@link #repair} will leave them. The first copy counts wherever it
-   * is intact. This only reads.
+   * Gives each slot in use to {@code found}, as {@link #repair} will leave it, and returns their
+   * numbers. The first copy counts wherever it is intact. This only reads.
    *
    * @param cacheSurvived whether the disk has kept, and by now synced, all that was written to it.
    *     If not, an unsynced chunk may hold what its slot held before, and is dropped
    */
-  List<StoredExtent> load(boolean cacheSurvived) throws IOException {
-    List<StoredExtent> found = new ArrayList<>();
+  BitSet load(boolean cacheSurvived, Consumer<StoredExtent> found) throws IOException {
+    BitSet used = new BitSet();
     MemorySegment mirror = Buffers.allocate(primary.byteSize());
-    ByteBuffer records = Buffers.view(primary);
     ByteBuffer mirrored = Buffers.view(mirror);
+    ByteBuffer records = onHeap(batchBytes(0));
     for (int first = 0; first < geometry.slotCount(); first += BATCH_SLOTS) {
       read(0, first, primary);
       read(1, first, mirror);
+      records.put(0, Buffers.view(primary), 0, records.capacity());
       boolean changed = false;
-      int foundBefore = found.size();
       for (int slot = first; slot < batchEnd(first); slot++) {
         int at = (slot - first) * SlotRecord.BYTES;
-        if (!SlotRecord.intact(records, at, slot, checksums)) {
-          if (!SlotRecord.intact(mirrored, at, slot, checksums)) {
-            throw Pools.damaged(disk, "the record of slot " + slot);
-          }
-          records.put(at, mirrored, at, SlotRecord.BYTES);
-          repaired++;
-          changed = true;
-        }
+        changed |= recover(records, mirrored, at, slot, cacheSurvived);
         SlotRecord record = SlotRecord.decode(records, at);
-        if (record.written() != record.synced()) {
-          long kept = cacheSurvived ? record.written() : record.synced();
-          record = record.withChunks(kept, kept);
-          record.encode(records, at, slot, checksums);
-          changed = true;
-        }
         if (!record.free()) {
-          found.add(new StoredExtent(slot, record));
+          used.set(slot);
+          found.accept(new StoredExtent(slot, record));
         }
       }
-      long length = (long) (batchEnd(first) - first) * SlotRecord.BYTES;
-      boolean differs = MemorySegment.mismatch(primary, 0, length, mirror, 0, length) >= 0;
+      int length = (batchEnd(first) - first) * SlotRecord.BYTES;
+      boolean differs = records.slice(0, length).mismatch(mirrored.slice(0, length)) >= 0;
       if (changed || differs) {
-        List<StoredExtent> used = List.copyOf(found.subList(foundBefore, found.size()));
-        repairs.add(new Repair(first, used, changed, differs));
+        repairs.add(new Repair(first, onHeap(length).put(0, records, 0, length), changed, differs));
       }
     }
-    return found;
+    return used;
+  }
+
+  /** Makes one record what it is to be, and returns whether that has changed it. */
+  private boolean recover(
+      ByteBuffer records, ByteBuffer mirrored, int at, int slot, boolean cacheSurvived)
+      throws IOException {
+    boolean broken = !SlotRecord.intact(records, at, slot, checksums);
+    if (broken) {
+      if (!SlotRecord.intact(mirrored, at, slot, checksums)) {
+        throw Pools.damaged(disk, "the record of slot " + slot);
+      }
+      records.put(at, mirrored, at, SlotRecord.BYTES);
+      repaired++;
+    }
+    SlotRecord record = SlotRecord.decode(records, at);
+    boolean unsynced = record.written() != record.synced();
+    if (unsynced) {
+      long kept = cacheSurvived ? record.written() : record.synced();
+      record.withChunks(kept, kept).encode(records, at, slot, checksums);
+    }
+    return broken || unsynced;
+  }
+
+  private static ByteBuffer onHeap(int bytes) {
+    return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
 
   /** Leaves both copies equal, and with no chunk that is written but not synced. */
@@ -95,10 +110,10 @@ final class TableScan {
     ByteBuffer records = Buffers.view(primary);
     for (Repair batch : repairs) {
       primary.fill((byte) 0);
-      encodeFree(batch.firstSlot);
-      for (StoredExtent extent : batch.used) {
-        int at = (extent.slot() - batch.firstSlot) * SlotRecord.BYTES;
-        extent.record().encode(records, at, extent.slot(), checksums);
+      for (int slot = batch.firstSlot; slot < batchEnd(batch.firstSlot); slot++) {
+        int at = (slot - batch.firstSlot) * SlotRecord.BYTES;
+        SlotRecord record = SlotRecord.decode(batch.records, at);
+        (record.free() ? SlotRecord.FREE : record).encode(records, at, slot, checksums);
       }
       if (batch.first) {
         write(0, batch.firstSlot);
@@ -107,6 +122,7 @@ final class TableScan {
         write(1, batch.firstSlot);
       }
     }
+    repairs.clear();
     if (repaired > 0) {
       LOG.warn("Repaired {} slot records on {} from their copies", repaired, disk.location());
     }

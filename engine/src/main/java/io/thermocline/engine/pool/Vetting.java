@@ -9,6 +9,19 @@ public interface Vetting {
   /** Returns if the pool may be opened. */
   void check(Found found) throws PoolRefusedException;
 
+  /**
+   * Is offered each slot in use as it is read, before {@link #check}. One that it takes is left out
+   * of {@link Found} and {@link OpenedPool}, whose lists are too costly for a large pool.
+   */
+  default boolean take(StoredExtent extent) {
+    return false;
+  }
+
+  /** The same for saved heat, which is read after the check. */
+  default boolean take(HeatStore.Entry heat) {
+    return false;
+  }
+
   /** A pool that is about to be opened under this name. */
   record Found(
       String name, String location, UUID id, ByteBuffer catalog, List<StoredExtent> extents) {

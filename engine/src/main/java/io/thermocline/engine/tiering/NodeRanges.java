@@ -17,6 +17,7 @@ import io.thermocline.placement.tiering.TieringRules;
 import java.time.InstantSource;
 import java.util.ArrayDeque;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -127,7 +128,8 @@ public final class NodeRanges {
         new RangeSurvey(
             pools.stream().map(Pool::name).toList(),
             pools.stream().mapToLong(Pool::capacityBytes).sum(),
-            seconds);
+            seconds,
+            Math.toIntExact(pools.stream().mapToLong(Pool::usedBytes).sum() / Engine.EXTENT_BYTES));
     Map<String, RangeQuery.Share> shares = new HashMap<>();
     query.volumes().forEach(share -> shares.put(share.volume(), share));
     for (Volume volume : engine.volumes()) {
@@ -150,21 +152,26 @@ public final class NodeRanges {
       Function<Heat, Load> recent) {
     Queue<Span> segments = new ArrayDeque<>(share.inSync());
     Queue<Span> retained = new ArrayDeque<>(share.retained());
-    for (Extent extent : volume.chargedExtents()) {
-      Load load = recent.apply(extent.heat());
+    Consumer<Span> endSegment = passed -> survey.endSegment(volume.name(), passed);
+    for (Iterator<Extent> extents = volume.charged().iterator(); extents.hasNext(); ) {
+      Extent extent = extents.next();
+      Heat heat = extent.heatOr(NodeTiering.NO_HEAT);
+      Load load = recent.apply(heat);
       Pool pool = extent.pool();
       if (!pools.contains(pool)) {
         continue;
       }
       Tally tally = tally(pool);
-      tally.heat = tally.heat.plus(load);
-      if (reaches(segments, extent, passed -> survey.endSegment(volume.name(), passed))) {
-        survey.addExtent(extent.index(), pools.indexOf(pool), load, extent.heat());
+      if (load.requests() > 0) {
+        tally.heat = tally.heat.plus(load);
+      }
+      if (reaches(segments, extent, endSegment)) {
+        survey.addExtent(extent.index(), pools.indexOf(pool), load, heat);
       } else if (reaches(retained, extent, _ -> {})) {
         tally.retainedBytes += Engine.EXTENT_BYTES;
       }
     }
-    segments.forEach(rest -> survey.endSegment(volume.name(), rest));
+    segments.forEach(endSegment);
   }
 
   /** Takes the spans before the extent off the queue, and says whether the next one holds it. */

@@ -34,6 +34,9 @@ import org.jspecify.annotations.Nullable;
 public final class NodeTiering {
   private record Survey(TieringRules rules, Plan plan) {}
 
+  /** Stands in for the heat of extents that have none, and is only read. */
+  static final Heat NO_HEAT = new Heat();
+
   private final Engine engine;
   private final InstantSource clock;
   private final Periods periods;
@@ -57,7 +60,7 @@ public final class NodeTiering {
       volume.preferSlowPools(rules.standingOf(volume.name()) == Standing.PINNED_SLOW);
     }
     periods.advance(rules.strategy(), clock.millis(), () -> heatOf(volumes));
-    Plan plan = Planner.plan(rules, snapshot(volumes));
+    Plan plan = Planner.plan(rules, snapshot(volumes, rules));
     last = new Survey(rules, plan);
     return plan.flows();
   }
@@ -79,14 +82,14 @@ public final class NodeTiering {
       LongConsumer movedBytesSoFar)
       throws IOException {
     List<Extent> candidates =
-        volume.chargedExtents().stream().filter(extent -> extent.pool().equals(from)).toList();
+        volume.charged().filter(extent -> extent.pool().equals(from)).toList();
     int[] indexes = candidates.stream().mapToInt(Extent::index).toArray();
     PrimitiveIterator.OfInt order =
         IntStream.concat(
                 surveyed(volume, from, to, pick)
                     .map(index -> Arrays.binarySearch(indexes, index))
                     .filter(position -> position >= 0),
-                Warmth.order(candidates.stream().map(Extent::heat).toList(), pick))
+                Warmth.order(candidates.stream().map(e -> e.heatOr(NO_HEAT)).toList(), pick))
             .iterator();
     BitSet tried = new BitSet(indexes.length);
     long movedBytes = 0;
@@ -140,15 +143,17 @@ public final class NodeTiering {
         .flatMapToInt(survey.plan()::extentsOf);
   }
 
+  /** The end of a period changes nothing in heat that has faded. */
   private static List<Heat> heatOf(List<Volume> volumes) {
     return volumes.stream()
-        .flatMap(volume -> volume.chargedExtents().stream())
-        .map(Extent::heat)
+        .flatMap(Volume::charged)
+        .map(extent -> extent.heatOr(NO_HEAT))
+        .filter(heat -> !heat.hasFaded())
         .toList();
   }
 
   /** A failed pool can neither take an extent nor free one, so it is left out. */
-  private NodeSnapshot snapshot(List<Volume> volumes) {
+  private NodeSnapshot snapshot(List<Volume> volumes, TieringRules rules) {
     NodeSnapshot snapshot = new NodeSnapshot(Engine.EXTENT_BYTES);
     Map<Pool, Integer> poolNumbers = new HashMap<>();
     for (Pool pool : engine.pools()) {
@@ -158,14 +163,29 @@ public final class NodeTiering {
         poolNumbers.put(pool, snapshot.addPool(pool.name(), capacity, used));
       }
     }
+    if (rules.tiers().size() < 2) {
+      return snapshot;
+    }
+    List<String> slowest = rules.tiers().getLast().pools();
     for (Volume volume : volumes) {
       int volumeNumber = snapshot.addVolume(volume.name());
-      for (Extent extent : volume.chargedExtents()) {
-        Integer poolNumber = poolNumbers.get(extent.pool());
-        if (poolNumber != null) {
-          snapshot.addExtent(volumeNumber, extent.index(), poolNumber, extent.heat());
-        }
-      }
+      boolean pinnedFast = rules.standingOf(volume.name()) == Standing.PINNED_FAST;
+      volume
+          .charged()
+          .forEach(
+              extent -> {
+                Pool pool = extent.pool();
+                Integer poolNumber = poolNumbers.get(pool);
+                if (poolNumber == null) {
+                  return;
+                }
+                Heat heat = extent.heatOr(NO_HEAT);
+                if (heat.hasFaded() && !pinnedFast && slowest.contains(pool.name())) {
+                  snapshot.addSettled();
+                } else {
+                  snapshot.addExtent(volumeNumber, extent.index(), poolNumber, heat);
+                }
+              });
     }
     return snapshot;
   }

@@ -9,57 +9,69 @@ import io.thermocline.placement.heat.Heat;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * 4 MiB of a volume, in a slot of some pool.
  *
- * <p>The monitor guards the fields and is never held during I/O.
+ * <p>The monitor guards the fields and is never held during I/O. Reads wait for nothing. They note
+ * the {@code stamp}, which changes before any chunk is given up, and start again if it has changed
+ * by the time they finish. For writes, see {@link Exclusion}.
  *
- * <ul>
- *   <li><b>Reads</b> wait for nothing. They note the {@code stamp}, which changes before any chunk
- *       is given up, and start again if it has changed by the time they finish.
- *   <li><b>Writes</b> run side by side, except that the first write to a chunk has that chunk to
- *       itself while it is {@code filling} it.
- *   <li>A <b>hold</b> keeps all other writes out. Zeroing takes one, as do a write that splits a
- *       disk block and the last step of a move.
- * </ul>
+ * <p>A pool has 256 Ki of these per TiB, and with compact headers the fields fill 80 bytes exactly.
+ * What most extents do without is in {@link Heat} and {@link Unrest}, which are made when needed.
  *
  * <p>An extent that holds no data gives up its slot and is {@code gone}; a later write makes a new
  * one. That waits while it is {@code moving} or {@code shadowed}, since a second record may then be
  * on some disk, and only this extent's higher version keeps that one from counting.
  */
-public final class Extent {
+public final class Extent extends Exclusion {
   private final long layer;
   private final int index;
-  private final Heat heat = new Heat();
-  private final Integrity integrity;
+
+  /** A new one has only zeros, so it is safe to read this without the monitor. */
+  private @Nullable Heat heat;
 
   private Holding holding;
   private int slot;
   private long version;
   private long written;
   private long period;
-  private long filling;
-  private long changed;
   private volatile int stamp;
-  private volatile int users = 1;
-  private int writers;
-  private boolean held;
-  private boolean moving;
+
+  /** A catalog has room for fewer volumes than this can count. */
+  private volatile short users;
+
   private boolean shadowed;
   private boolean gone;
 
-  Extent(Holding holding, int slot, SlotRecord record) {
-    this.holding = holding;
+  /** One that no volume uses yet. Until it is claimed, it only tells what its record says. */
+  @SuppressWarnings("NullAway") // The holding comes with the first claim.
+  Extent(int slot, SlotRecord record) {
+    super(record);
     this.slot = slot;
     layer = record.layer();
     index = record.extentIndex();
     version = record.version();
     written = record.written();
     period = record.period();
-    integrity = new Integrity(record);
-    holding.countExtents(1);
-    enlistIfFlawed();
+  }
+
+  Extent(Holding holding, int slot, SlotRecord record) {
+    this(slot, record);
+    claim(holding);
+  }
+
+  /** Counts a user, of whom the first is charged. Returns whether the extent holds data. */
+  synchronized boolean claim(Holding user) {
+    if (countUsers(1) == 1) {
+      holding = user;
+      user.countExtents(1);
+      if (damaged() != 0) {
+        enlistIfFlawed();
+      }
+    }
+    return written != 0;
   }
 
   /** Where the data lies, for as long as the stamp stays the same. */
@@ -70,7 +82,15 @@ public final class Extent {
   }
 
   Integrity integrity() {
-    return integrity;
+    return this;
+  }
+
+  synchronized int slot() {
+    return slot;
+  }
+
+  synchronized long version() {
+    return version;
   }
 
   /** The extent's place in its volume, counted in extents. */
@@ -90,7 +110,7 @@ public final class Extent {
   /** Under a hold. Returns how many there are now. */
   synchronized int countUsers(int change) {
     int now = users + change;
-    users = now;
+    users = (short) now;
     return now;
   }
 
@@ -111,8 +131,33 @@ public final class Extent {
     return holding.pool();
   }
 
+  /** Makes one if it has none. Whoever looks at every extent uses {@link #heatOr}. */
   public Heat heat() {
+    Heat known = heat;
+    return known != null ? known : startHeat();
+  }
+
+  /** Its heat, or {@code none} if it has never had any. */
+  public Heat heatOr(Heat none) {
+    Heat known = heat;
+    return known != null ? known : none;
+  }
+
+  private synchronized Heat startHeat() {
+    if (heat == null) {
+      heat = new Heat();
+    }
     return heat;
+  }
+
+  /**
+   * Before it is in use. An extent that moved lately may have heat on two pools; the later access
+   * tells which counts.
+   */
+  void restoreHeat(Heat saved) {
+    if (heat == null || saved.lastAccessSeconds() >= heat.lastAccessSeconds()) {
+      heat = saved;
+    }
   }
 
   /** The last of a head's write periods in which the extent changed; zero if none is known. */
@@ -129,13 +174,9 @@ public final class Extent {
     return gone;
   }
 
-  synchronized boolean moving() {
-    return moving;
-  }
-
   /** Whether no other slot may have a record of it, now or by a move under way. */
   synchronized boolean hasOneRecord() {
-    return !moving && !shadowed;
+    return !moving() && !shadowed;
   }
 
   /** Under a hold: turns writes and moves away for good. */
@@ -148,7 +189,7 @@ public final class Extent {
     gone = true;
     written = 0;
     stamp++;
-    integrity.changing(-1L);
+    changing(-1L);
     holding.countExtents(-1);
     enlistIfFlawed();
     return slot;
@@ -177,11 +218,11 @@ public final class Extent {
       throws IOException {
     int seen;
     do {
-      refuse(asIs ? 0 : integrity.damaged() & Chunks.touched(offset, length));
       Slots slots;
       int from;
       long chunks;
       synchronized (this) {
+        refuse(asIs ? 0 : damaged() & Chunks.touched(offset, length));
         seen = stamp;
         slots = slots();
         from = slot;
@@ -212,11 +253,7 @@ public final class Extent {
     long fresh;
     boolean alone;
     synchronized (this) {
-      boolean interrupted = false;
-      while (held || (filling & touched) != 0) {
-        interrupted |= await();
-      }
-      restoreInterrupt(interrupted);
+      awaitTurn(touched);
       if (gone) {
         return false;
       }
@@ -225,14 +262,13 @@ public final class Extent {
         hold();
       }
       fresh = touched & ~written;
-      filling |= fresh;
-      writers++;
+      beginWrite(fresh);
     }
     // While there is a writer, the holding, the slot and the version stay as they are.
     long filled = 0;
     long begun = 0;
     try {
-      refuse(integrity.damaged() & touched & ~whole);
+      refuse(damaged() & touched & ~whole);
       begun = touched;
       beforeChange(touched);
       if (touched != fresh) {
@@ -250,38 +286,34 @@ public final class Extent {
             .recordWritten(
                 slot, new SlotRecord(layer, index, version, fresh, 0, inPeriod, spoilt & fresh, 0));
         filled = fresh;
-        integrity.mark(spoilt & fresh, 0);
+        mark(spoilt & fresh, 0);
       }
-      if ((integrity.damaged() & whole & ~spoilt) != 0) {
+      if ((damaged() & whole & ~spoilt) != 0) {
         // Before the mark goes, or a power loss could bring the damage back without it.
         slots().flush();
         markDamaged(0, whole);
       }
-      integrity.unmark(0, whole);
+      unmark(0, whole);
       holding.needsFlush();
       return true;
     } finally {
-      integrity.changing(begun);
       synchronized (this) {
+        changing(begun);
         written |= filled;
         enlistIfFlawed();
         period = filled == 0 ? period : Math.max(period, inPeriod);
-        filling &= ~fresh;
-        changed |= touched;
-        writers--;
-        held &= !alone;
-        notifyAll();
+        endWrite(touched, fresh, alone);
       }
     }
   }
 
   /** Takes the seal off, durably: see {@link Integrity}. */
   private void beforeChange(long chunks) throws IOException {
-    integrity.changing(chunks);
-    if (integrity.sealed()) {
+    changing(chunks);
+    if (sealed()) {
       slots().recordSeal(slot, 0);
       slots().flush();
-      integrity.unsealed();
+      unsealed();
     }
   }
 
@@ -332,17 +364,15 @@ public final class Extent {
         synchronized (this) {
           written &= ~erased;
           stamp++;
-          integrity.unmark(erased, erased);
+          unmark(erased, erased);
           enlistIfFlawed();
         }
       }
       holding.needsFlush();
     } finally {
-      integrity.changing(touched);
+      changing(touched);
       // Only now. A move that begins meanwhile forgets earlier changes, and may copy the old bytes.
-      synchronized (this) {
-        changed |= touched;
-      }
+      noteChanged(touched);
       release();
     }
   }
@@ -353,7 +383,7 @@ public final class Extent {
   }
 
   synchronized Damage damage() {
-    return new Damage(index, integrity.damaged() & written, integrity.unreadable() & written);
+    return new Damage(index, damaged() & written, unreadable() & written);
   }
 
   /** Fails unless there are no such chunks. */
@@ -371,27 +401,27 @@ public final class Extent {
   }
 
   synchronized void noteReads(long succeeded, long failed) {
-    integrity.unmark(0, succeeded);
-    integrity.mark(0, failed & written);
+    unmark(0, succeeded);
+    mark(0, failed & written);
     enlistIfFlawed();
   }
 
   /** Under a hold, or in a write. A new mark counts even if the pool cannot record it. */
   void markDamaged(long chunks, long sound) throws IOException {
-    long marked = chunks & ~integrity.damaged();
-    long cleared = sound & integrity.damaged();
+    long marked = chunks & ~damaged();
+    long cleared = sound & damaged();
     if ((marked | cleared) == 0) {
       return;
     }
-    integrity.mark(marked, 0);
+    mark(marked, 0);
     try {
       slots().recordDamaged(slot, marked, cleared);
-      integrity.unmark(cleared, 0);
+      unmark(cleared, 0);
       holding.needsFlush();
     } finally {
       synchronized (this) {
         // A move may have copied them while they read wrongly.
-        changed |= cleared;
+        noteChanged(cleared);
         enlistIfFlawed();
       }
     }
@@ -401,7 +431,7 @@ public final class Extent {
   long accept(long chunks, long inPeriod) throws IOException {
     hold();
     try {
-      long accepted = chunks & integrity.damaged();
+      long accepted = chunks & damaged();
       if (accepted != 0) {
         beforeChange(accepted);
         raisePeriod(inPeriod);
@@ -414,7 +444,7 @@ public final class Extent {
   }
 
   private synchronized void enlistIfFlawed() {
-    if (((integrity.damaged() | integrity.unreadable()) & written) != 0) {
+    if (((damaged() | unreadable()) & written) != 0) {
       holding.flawed().add(this);
     } else if (!holding.flawed().isEmpty()) {
       holding.flawed().remove(this);
@@ -449,22 +479,13 @@ public final class Extent {
     // Under a hold, so that it cannot fall between freeIfEmpty's check and its deed.
     hold();
     synchronized (this) {
-      boolean begun = !gone && !moving && !holding.pool().equals(to);
-      moving |= begun;
+      boolean begun = !gone && !moving() && !holding.pool().equals(to);
+      if (begun) {
+        unrest().moving = true;
+      }
       release();
       return begun;
     }
-  }
-
-  synchronized void endMove() {
-    moving = false;
-  }
-
-  /** The chunks in which a write or a zeroing has ended since the last call. */
-  synchronized long takeChanged() {
-    long taken = changed;
-    changed = 0;
-    return taken;
   }
 
   /** Under a hold: turns reads and writes to a new slot, whose record is durable. */
@@ -478,7 +499,7 @@ public final class Extent {
     slot = newSlot;
     version = newVersion;
     stamp++;
-    integrity.unmark(0, -1L);
+    unmark(0, -1L);
     enlistIfFlawed();
   }
 
@@ -493,57 +514,23 @@ public final class Extent {
     slots().flush();
     slots().record(slot, record(newVersion, written()));
     holding.needsFlush();
-    if (integrity.sealed()) {
+    if (sealed()) {
       // A write that finds no seal relies on there being none on the medium.
       slots().flush();
-      integrity.unsealed();
+      unsealed();
     }
     synchronized (this) {
       version = newVersion;
     }
   }
 
-  /** Waits until no write is under way, and keeps new ones out until {@link #release}. */
-  synchronized void hold() {
-    boolean interrupted = false;
-    while (held) {
-      interrupted |= await();
-    }
-    held = true;
-    while (writers > 0) {
-      interrupted |= await();
-    }
-    restoreInterrupt(interrupted);
-  }
-
-  synchronized void release() {
-    held = false;
-    notifyAll();
-  }
-
   /** A record that says these chunks are written and synced. It has no seal. */
   SlotRecord record(long withVersion, long chunks) {
     return new SlotRecord(layer, index, withVersion, chunks, chunks, period())
-        .withDamaged(integrity.damaged());
+        .withDamaged(damaged());
   }
 
   private Slots slots() {
     return holding.pool().slots();
-  }
-
-  @SuppressWarnings("WaitNotInLoop") // Every caller loops.
-  private boolean await() {
-    try {
-      wait();
-      return false;
-    } catch (InterruptedException _) {
-      return true;
-    }
-  }
-
-  private static void restoreInterrupt(boolean interrupted) {
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
   }
 }

@@ -1,10 +1,12 @@
 package io.thermocline.engine.volume;
 
-import java.util.Objects;
+import java.util.Spliterator;
+import java.util.Spliterators;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReferenceArray;
-import java.util.stream.IntStream;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /** A volume's extents by index. Look-ups take no lock, and unused ranges take no memory. */
@@ -26,13 +28,20 @@ final class ExtentMap {
   }
 
   void put(Extent extent) {
-    limit.accumulateAndGet(extent.index() + 1, Math::max);
+    if (limit.get() <= extent.index()) {
+      limit.accumulateAndGet(extent.index() + 1, Math::max);
+    }
     pageOf(extent).set(extent.index() % PAGE_EXTENTS, extent);
   }
 
   /** Removes this very extent, and not one that has taken its place. */
   void remove(Extent extent) {
     pageOf(extent).compareAndSet(extent.index() % PAGE_EXTENTS, extent, null);
+  }
+
+  /** False only if it has never had an extent at this index or a higher one. */
+  boolean hasAnyFrom(int index) {
+    return limit.get() > index;
   }
 
   /** In order of index. */
@@ -42,23 +51,42 @@ final class ExtentMap {
 
   /** Those from one index up to another. */
   Stream<Extent> stream(int first, int upTo) {
-    int end = Math.min(upTo, limit.get());
-    return IntStream.range(first / PAGE_EXTENTS, Math.ceilDiv(end, PAGE_EXTENTS))
-        .filter(page -> pages.get(page) != null)
-        .flatMap(
-            page ->
-                IntStream.range(
-                    Math.max(first, page * PAGE_EXTENTS), Math.min(end, (page + 1) * PAGE_EXTENTS)))
-        .mapToObj(this::get)
-        .filter(Objects::nonNull);
+    return StreamSupport.stream(new Walk(first, Math.min(upTo, limit.get())), false);
   }
 
-  private synchronized AtomicReferenceArray<@Nullable Extent> pageOf(Extent extent) {
-    AtomicReferenceArray<@Nullable Extent> page = pages.get(extent.index() / PAGE_EXTENTS);
-    if (page == null) {
-      page = new AtomicReferenceArray<>(PAGE_EXTENTS);
-      pages.set(extent.index() / PAGE_EXTENTS, page);
+  /** Unlike a flat map of pages, it buffers nothing when it is read through an iterator. */
+  private final class Walk extends Spliterators.AbstractSpliterator<Extent> {
+    private final int end;
+    private int next;
+
+    Walk(int first, int end) {
+      super(Long.MAX_VALUE, Spliterator.ORDERED | Spliterator.NONNULL);
+      this.end = end;
+      next = first;
     }
-    return page;
+
+    @Override
+    public boolean tryAdvance(Consumer<? super Extent> action) {
+      while (next < end) {
+        AtomicReferenceArray<@Nullable Extent> page = pages.get(next / PAGE_EXTENTS);
+        if (page == null) {
+          next += PAGE_EXTENTS - next % PAGE_EXTENTS;
+        } else if (page.get(next++ % PAGE_EXTENTS) instanceof Extent extent) {
+          action.accept(extent);
+          return true;
+        }
+      }
+      return false;
+    }
+  }
+
+  private AtomicReferenceArray<@Nullable Extent> pageOf(Extent extent) {
+    AtomicReferenceArray<@Nullable Extent> page = pages.get(extent.index() / PAGE_EXTENTS);
+    if (page != null) {
+      return page;
+    }
+    pages.compareAndSet(
+        extent.index() / PAGE_EXTENTS, null, new AtomicReferenceArray<>(PAGE_EXTENTS));
+    return pageOf(extent);
   }
 }

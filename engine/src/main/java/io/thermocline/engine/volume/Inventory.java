@@ -1,15 +1,10 @@
 package io.thermocline.engine.volume;
 
 import io.thermocline.engine.block.NoSpaceException;
-import io.thermocline.engine.pool.HeatStore;
-import io.thermocline.engine.pool.OpenedPool;
 import io.thermocline.engine.pool.Pool;
-import io.thermocline.engine.pool.StoredExtent;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,24 +20,18 @@ import java.util.stream.Stream;
  */
 final class Inventory {
   private final Pool pool;
-  private final Map<Long, List<StoredExtent>> unclaimed = new HashMap<>();
-  private final Map<Long, List<HeatStore.Entry>> savedHeat = new HashMap<>();
+  private final Unclaimed unclaimed;
   private Map<UUID, VolumeEntry> entries = new LinkedHashMap<>();
   private int catalogBytes;
 
   /** What the pool was storing when it failed. The next start may find this or {@code entries}. */
   private Collection<VolumeEntry> inDoubt = List.of();
 
-  Inventory(OpenedPool opened) throws IOException {
-    pool = opened.pool();
-    catalogBytes = opened.catalog().remaining();
-    VolumeEntry.decode(opened.catalog()).forEach(entry -> entries.put(entry.id(), entry));
-    opened.extents().forEach(this::addUnclaimed);
-    for (HeatStore.Entry heat : opened.heat()) {
-      if (heat.extentIndex() >= 0 && heat.extentIndex() < Volumes.MAX_EXTENTS) {
-        savedHeat.computeIfAbsent(heat.layer(), _ -> new ArrayList<>()).add(heat);
-      }
-    }
+  Inventory(Pool pool, ByteBuffer catalog, Unclaimed unclaimed) throws IOException {
+    this.pool = pool;
+    this.unclaimed = unclaimed;
+    catalogBytes = catalog.remaining();
+    VolumeEntry.decode(catalog).forEach(entry -> entries.put(entry.id(), entry));
   }
 
   Pool pool() {
@@ -104,43 +93,33 @@ final class Inventory {
     }
   }
 
-  void addUnclaimed(StoredExtent extent) {
-    unclaimed.computeIfAbsent(extent.record().layer(), _ -> new ArrayList<>()).add(extent);
-  }
-
-  List<StoredExtent> unclaimed(long layer) {
-    return unclaimed.getOrDefault(layer, List.of());
-  }
-
-  List<HeatStore.Entry> savedHeat(long layer) {
-    return savedHeat.getOrDefault(layer, List.of());
+  Unclaimed unclaimed() {
+    return unclaimed;
   }
 
   /** Those of the layers with unclaimed extents that pass the test. */
   List<Long> layers(LongPredicate which) {
-    return unclaimed.keySet().stream().filter(which::test).sorted().toList();
+    return unclaimed.layers(which);
   }
 
   /** Forgets the extents of these layers, which open volumes have taken over. */
   void claim(LongPredicate layers) {
-    unclaimed.keySet().removeIf(layers::test);
-    savedHeat.keySet().removeIf(layers::test);
+    unclaimed.removeLayers(layers);
   }
 
   /** Frees all unclaimed extents of these layers, durably. */
   void purge(LongPredicate layers) throws IOException {
-    free(layers(layers).stream().flatMap(layer -> unclaimed(layer).stream()).toList());
+    free(layers(layers).stream().flatMap(layer -> unclaimed.extents(layer).stream()).toList());
     claim(layers);
   }
 
   /** Frees some unclaimed extents, durably. */
-  void free(Collection<StoredExtent> extents) throws IOException {
+  void free(Collection<Extent> extents) throws IOException {
     if (!extents.isEmpty()) {
-      Set<Integer> freed = extents.stream().map(StoredExtent::slot).collect(Collectors.toSet());
+      Set<Integer> freed = extents.stream().map(Extent::slot).collect(Collectors.toSet());
       pool.slots().free(freed);
       pool.slots().flush();
-      unclaimed.values().forEach(layer -> layer.removeIf(extent -> freed.contains(extent.slot())));
-      unclaimed.values().removeIf(List::isEmpty);
+      unclaimed.removeSlots(freed);
     }
   }
 

@@ -2,7 +2,6 @@ package io.thermocline.engine.volume;
 
 import io.thermocline.engine.pool.PoolRefusedException;
 import io.thermocline.engine.pool.PoolRefusedException.Reason;
-import io.thermocline.engine.pool.StoredExtent;
 import io.thermocline.engine.pool.Vetting;
 import java.io.IOException;
 import java.util.Collection;
@@ -32,12 +31,6 @@ final class PoolCheck {
     }
     if (entries.stream().map(VolumeEntry::id).distinct().count() < entries.size()) {
       throw found.senseless("a catalog has one volume twice");
-    }
-    if (found.extents().stream()
-        .map(StoredExtent::record)
-        .anyMatch(
-            r -> r.extentIndex() >= (r.written() == 0 ? Masks.END_INDEX : Volumes.MAX_EXTENTS))) {
-      throw found.senseless("a slot holds an extent past the end of any volume");
     }
     checkFits(found.name(), found.id(), entries);
   }

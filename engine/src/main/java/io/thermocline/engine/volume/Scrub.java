@@ -17,8 +17,14 @@ import org.slf4j.LoggerFactory;
 public final class Scrub {
   private static final Logger LOG = LoggerFactory.getLogger(Scrub.class);
 
+  /** Bounds the memory of one look's steps, when much of a large pool wants a seal. */
+  private static final int MOST_SEALS = 1 << 15;
+
   private final Pool pool;
   private final Supplier<List<Volume>> volumes;
+
+  /** How many extents the next look passes over, since earlier looks have given them their turn. */
+  private volatile long hadTheirTurn;
 
   /** Work on one extent. */
   public interface Step {
@@ -43,18 +49,30 @@ public final class Scrub {
    * unreadable chunks again. With none to give, it has not touched the disk.
    */
   public List<Step> look() throws IOException {
+    return look(MOST_SEALS);
+  }
+
+  /** With more to seal than that, each look goes on from where the last one had to stop. */
+  List<Step> look(int mostSeals) throws IOException {
     List<Step> steps = new ArrayList<>();
     boolean canSeal = pool.slots().sums().exists() && pool.failure().isEmpty();
+    long from = mostSeals == Integer.MAX_VALUE ? 0 : hadTheirTurn;
+    long seen = 0;
+    int seals = 0;
+    hadTheirTurn = 0;
     for (Volume volume : holders()) {
       for (Extent extent : extentsOf(volume)) {
-        if (extent.integrity().unreadable() != 0) {
+        seen++;
+        if (extent.unreadable() != 0) {
           steps.add(step(volume, () -> volume.soundness().retry(extent.index())));
         }
-        if (canSeal && extent.integrity().hasRested() && extent.written() != 0) {
-          Integrity.View seen = extent.integrity().view();
+        boolean wantsSeal = extent.hasRested() && canSeal && extent.written() != 0;
+        if (wantsSeal && seen > from && seals < mostSeals) {
+          Integrity.View view = extent.view();
           // After the view: a move in between would have it flush the wrong pool.
           if (extent.pool().equals(pool)) {
-            steps.add(step(volume, () -> volume.soundness().seal(extent, seen)));
+            steps.add(step(volume, () -> volume.soundness().seal(extent, view)));
+            hadTheirTurn = ++seals == mostSeals ? seen : 0;
           }
         }
       }
@@ -77,7 +95,7 @@ public final class Scrub {
     NavigableMap<Integer, Step> lowest = new TreeMap<>();
     for (Volume volume : holders()) {
       for (Extent extent : extentsOf(volume)) {
-        int slot = extent.place().slot();
+        int slot = extent.slot();
         if (slot >= fromSlot && (lowest.size() < limit || slot < lowest.lastKey())) {
           lowest.put(slot, step(volume, () -> volume.soundness().check(extent.index())));
           if (lowest.size() > limit) {
@@ -91,8 +109,8 @@ public final class Scrub {
 
   /** Seals all that is not being written, with no rest and no pauses. */
   public void sealNow() throws IOException {
-    look();
-    look().forEach(Step::run);
+    look(Integer.MAX_VALUE);
+    look(Integer.MAX_VALUE).forEach(Step::run);
   }
 
   /** A whole pass, with no pauses. */
@@ -104,8 +122,9 @@ public final class Scrub {
     return volumes.get().stream().filter(volume -> volume.usedBytes(pool) > 0).toList();
   }
 
-  private List<Extent> extentsOf(Volume volume) {
-    return volume.space().charged().filter(e -> e.pool().equals(pool)).toList();
+  @SuppressWarnings("StreamToIterable") // Each caller reads it once.
+  private Iterable<Extent> extentsOf(Volume volume) {
+    return volume.space().charged().filter(e -> e.pool().equals(pool))::iterator;
   }
 
   /** What fails is marked or tried again, and a volume may have gone meanwhile. */

@@ -150,6 +150,11 @@ public final class Volume implements UsableVolume {
     return space.charged().toList();
   }
 
+  /** The same, without the memory for a list. */
+  public Stream<Extent> charged() {
+    return space.charged();
+  }
+
   /** What a function says of the extent at an index, of which a relative's changes are no part. */
   public <T> Optional<T> describe(int index, Function<Extent, T> function) {
     while (true) {

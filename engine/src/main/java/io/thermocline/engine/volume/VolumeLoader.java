@@ -1,48 +1,35 @@
 package io.thermocline.engine.volume;
 
-import io.thermocline.engine.pool.HeatStore;
-import io.thermocline.engine.pool.SlotRecord;
-import io.thermocline.engine.pool.StoredExtent;
 import io.thermocline.placement.heat.Heat;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.IntStream;
 
-/** Puts a family together from the slot records on its pools, all of which must be open. */
+/**
+ * Puts a family together from the slot records on its pools, all of which must be open. It sorts
+ * nothing, and makes no object for a record: a pool has millions.
+ */
 final class VolumeLoader {
-  /** By index, so that a layer's masks come after its data, which they do not hide. */
-  private static final Comparator<Found> IN_ORDER =
-      Comparator.<Found>comparingInt(found -> found.record().extentIndex())
-          .thenComparing(
-              Comparator.<Found>comparingLong(found -> found.record().version()).reversed());
-
   private final List<VolumeSpace> members;
   private final List<Inventory> holders;
-  private final Map<Long, List<Found>> layers = new TreeMap<>();
+  private final Map<Long, List<Part>> layers = new TreeMap<>();
+  private boolean anyEmpty;
 
-  /** A record, and its extent once a member uses it. */
-  private static final class Found {
-    final Inventory holder;
-    final StoredExtent stored;
-    @Nullable Extent extent;
-
-    Found(Inventory holder, StoredExtent stored) {
-      this.holder = holder;
-      this.stored = stored;
-    }
-
-    SlotRecord record() {
-      return stored.record();
-    }
-  }
+  /** One layer's extents on one pool, and the positions of those that some member uses. */
+  private record Part(Inventory holder, List<Extent> extents, BitSet used) {}
 
   /** The holders are the pools that any member lists. */
   VolumeLoader(Family family, List<Inventory> holders) {
-    members = family.members();
+    // The first to take an extent is charged for it.
+    members =
+        family.members().stream()
+            .sorted(Comparator.comparing(member -> member.entry().isSnapshot()))
+            .toList();
     this.holders = holders;
   }
 
@@ -54,27 +41,26 @@ final class VolumeLoader {
   void load() throws IOException {
     for (Inventory holder : holders) {
       for (long layer : holder.layers(this::isOurs)) {
-        List<Found> records = layers.computeIfAbsent(layer, _ -> new ArrayList<>());
-        holder.unclaimed(layer).forEach(stored -> records.add(new Found(holder, stored)));
+        layers
+            .computeIfAbsent(layer, _ -> new ArrayList<>())
+            .add(new Part(holder, holder.unclaimed().extents(layer), new BitSet()));
       }
     }
-    layers.values().forEach(records -> records.sort(IN_ORDER));
-    // The first to take an extent is charged for it.
-    members.stream()
-        .sorted(Comparator.comparing(member -> member.entry().isSnapshot()))
-        .forEach(this::fill);
+    members.forEach(this::fill);
+    for (Inventory holder : holders) {
+      holder.free(unused(holder));
+    }
+    // No extent has been changed so far, so a load that has failed can be tried again.
+    members.forEach(this::claim);
     for (Inventory holder : holders) {
       layers.keySet().forEach(layer -> restoreHeat(holder, layer));
+      holder.claim(this::isOurs);
     }
-    for (Inventory holder : holders) {
-      holder.free(
-          layers.values().stream()
-              .flatMap(List::stream)
-              .filter(found -> found.extent == null && found.holder.equals(holder))
-              .map(found -> found.stored)
-              .toList());
-    }
-    holders.forEach(holder -> holder.claim(this::isOurs));
+  }
+
+  /** Whether a member may have been given an extent that holds no data. */
+  boolean foundEmpty() {
+    return anyEmpty;
   }
 
   private boolean isOurs(long layer) {
@@ -86,40 +72,90 @@ final class VolumeLoader {
         .map(Inventory::pool)
         .filter(pool -> member.entry().pools().containsKey(pool.id()))
         .forEach(member::addHolding);
-    Lineage lineage = member.entry().lineage();
-    layers.entrySet().stream()
-        .filter(layer -> lineage.contains(layer.getKey()))
-        .sorted(Comparator.comparingLong(layer -> lineage.depthOf(layer.getKey())))
-        .forEach(layer -> layer.getValue().forEach(found -> offer(member, found)));
-  }
-
-  private static void offer(VolumeSpace member, Found found) {
-    int index = found.record().extentIndex();
-    Holding holding = member.holdings().get(found.holder.pool());
-    if (holding != null
-        && member.extents().get(index) == null
-        && !Masks.hides(member.extents(), index)) {
-      if (found.extent == null) {
-        found.extent = new Extent(holding, found.stored.slot(), found.record());
-      } else {
-        found.extent.countUsers(1);
+    for (List<Part> layer : layersOf(member)) {
+      // A layer's masks come after its data, which they do not hide.
+      List<Extent> masks = new ArrayList<>();
+      boolean masked = member.extents().hasAnyFrom(Masks.FIRST_INDEX);
+      for (Part part : layer) {
+        for (Extent extent : part.extents) {
+          if (extent.index() >= Masks.FIRST_INDEX) {
+            masks.add(extent);
+          } else if (!masked || !Masks.hides(member.extents(), extent.index())) {
+            offer(member.extents(), extent);
+          }
+        }
       }
-      member.extents().put(found.extent);
+      masks.forEach(mask -> offer(member.extents(), mask));
+      for (Part part : layer) {
+        for (int i = 0; i < part.extents.size(); i++) {
+          if (member.has(part.extents.get(i))) {
+            part.used.set(i);
+          }
+        }
+      }
     }
   }
 
-  /** An extent that moved lately may have heat on two pools; the later access tells which. */
-  private void restoreHeat(Inventory holder, long layer) {
-    for (HeatStore.Entry saved : holder.savedHeat(layer)) {
-      for (VolumeSpace member : members) {
-        Extent extent = member.extents().get(saved.extentIndex());
-        if (extent != null && extent.layer() == layer) {
-          Heat heat = extent.heat();
-          if (saved.heat().lastAccessSeconds() >= heat.lastAccessSeconds()) {
-            heat.copyFrom(saved.heat());
+  /** The newest first, each with its parts on the pools that the member lists. */
+  private List<List<Part>> layersOf(VolumeSpace member) {
+    Lineage lineage = member.entry().lineage();
+    return layers.entrySet().stream()
+        .filter(layer -> lineage.contains(layer.getKey()))
+        .sorted(Comparator.comparingLong(layer -> lineage.depthOf(layer.getKey())))
+        .map(
+            layer ->
+                layer.getValue().stream()
+                    .filter(part -> member.holdings().containsKey(part.holder.pool()))
+                    .toList())
+        .toList();
+  }
+
+  private static void offer(ExtentMap extents, Extent extent) {
+    Extent rival = extents.get(extent.index());
+    if (rival == null || (rival.layer() == extent.layer() && rival.version() < extent.version())) {
+      extents.put(extent);
+    }
+  }
+
+  private List<Extent> unused(Inventory holder) {
+    return layers.values().stream()
+        .flatMap(List::stream)
+        .filter(part -> part.holder.equals(holder))
+        .flatMap(
+            part ->
+                IntStream.iterate(
+                        part.used.nextClearBit(0),
+                        i -> i < part.extents.size(),
+                        i -> part.used.nextClearBit(i + 1))
+                    .mapToObj(part.extents::get))
+        .toList();
+  }
+
+  private void claim(VolumeSpace member) {
+    for (List<Part> layer : layersOf(member)) {
+      for (Part part : layer) {
+        Holding holding = member.holding(part.holder.pool());
+        for (Extent extent : part.extents) {
+          if (member.has(extent)) {
+            anyEmpty |= !extent.claim(holding);
           }
-          break;
         }
+      }
+    }
+  }
+
+  private void restoreHeat(Inventory holder, long layer) {
+    List<VolumeSpace> users =
+        members.stream().filter(member -> member.entry().lineage().contains(layer)).toList();
+    holder.unclaimed().forEachHeat(layer, (heat, index) -> restoreHeat(users, layer, index, heat));
+  }
+
+  private static void restoreHeat(List<VolumeSpace> users, long layer, int index, Heat saved) {
+    for (VolumeSpace user : users) {
+      Extent extent = user.extents().get(index);
+      if (extent != null && extent.layer() == layer) {
+        extent.restoreHeat(saved);
+        return;
       }
     }
   }

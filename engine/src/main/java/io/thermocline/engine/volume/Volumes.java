@@ -63,15 +63,16 @@ public final class Volumes {
   }
 
   /** Takes a pool in, and opens the volumes that were waiting for it. */
-  public synchronized void add(OpenedPool opened) throws IOException {
-    Pool pool = opened.pool();
-    Inventory inventory = new Inventory(opened);
+  public void add(OpenedPool opened) throws IOException {
+    new Arrival(this).complete(opened);
+  }
+
+  synchronized void add(Inventory inventory, long highestVersion) throws IOException {
+    Pool pool = inventory.pool();
     // Again, as a volume may have been made since the pool was vetted.
     poolCheck.checkFits(pool.name(), pool.id(), inventory.entries());
     catalogs.add(inventory);
-    opened
-        .extents()
-        .forEach(extent -> lastVersion.accumulateAndGet(extent.record().version(), Math::max));
+    lastVersion.accumulateAndGet(highestVersion, Math::max);
     for (VolumeEntry entry : catalogs.newest()) {
       try {
         settle(entry);
@@ -310,15 +311,26 @@ public final class Volumes {
       catalogs.store(entry);
       family.add(new VolumeSpace(this, family, entry));
     }
-    new VolumeLoader(
+    VolumeLoader loader =
+        new VolumeLoader(
             family,
-            members.stream().flatMap(entry -> catalogs.holders(entry).stream()).distinct().toList())
-        .load();
+            members.stream()
+                .flatMap(entry -> catalogs.holders(entry).stream())
+                .distinct()
+                .toList());
+    loader.load();
     List<Volume> volumes = family.members().stream().map(this::publish).toList();
-    // Only now: an empty record may be what outranked an older one.
+    if (loader.foundEmpty()) {
+      // Only now: an empty record may be what outranked an older one.
+      freeEmptyExtents(family);
+    }
+    return volumes;
+  }
+
+  private static void freeEmptyExtents(Family family) throws IOException {
     for (VolumeSpace space : family.members()) {
       if (space.entry().lineage().isPlain()) {
-        for (Extent extent : space.data().toList()) {
+        for (Extent extent : space.data().filter(e -> e.written() == 0).toList()) {
           space.changes().freeIfEmpty(extent);
         }
       } else {
@@ -326,7 +338,6 @@ public final class Volumes {
         space.changes().expectEmptyExtents();
       }
     }
-    return volumes;
   }
 
   private Volume publish(VolumeSpace space) {
@@ -361,7 +372,7 @@ public final class Volumes {
       volume
           .space()
           .allExtents()
-          .forEach(extent -> catalogs.holding(extent.pool()).addUnclaimed(extent.stored()));
+          .forEach(extent -> catalogs.holding(extent.pool()).unclaimed().add(extent.stored()));
     }
   }
 

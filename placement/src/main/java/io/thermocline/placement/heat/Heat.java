@@ -6,15 +6,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * The access history of one extent.
  *
- * <p>Recording takes no lock and allocates nothing. Two requests that race may be counted as one,
- * which no ranking notices. Counts stop at the largest {@code int}; a node holds millions of these
- * objects, so the fields are kept narrow.
+ * <p>Recording takes no lock. Two requests that race may be counted as one, which no ranking
+ * notices. Counts stop at the largest {@code int}. A node holds millions of these objects, so the
+ * fields are kept narrow, and most are in an {@link Activity}: the first request makes that, and it
+ * goes once all of it has faded.
  *
  * <p>The owner ends periods by calling {@link #endShortPeriod} and {@link #endLongPeriod}. Times
  * are seconds on the caller's clock.
  */
 public final class Heat {
-  /** The stored form: nine unsigned 32-bit fields, in the order declared below, and the trend. */
+  /** The stored form: nine unsigned 32-bit fields, as {@link #writeTo} puts them, and the trend. */
   public static final int STORED_BYTES = 9 * Integer.BYTES + Trend.STORED_BYTES;
 
   /** At this many requests the totals are halved, which keeps their ratios and favours the new. */
@@ -28,26 +29,15 @@ public final class Heat {
   /** Recent requests that have faded below this are forgotten. */
   private static final float FAINTEST = 0.01f;
 
+  /** What is read in place of an absent one. Nothing changes it. */
+  private static final Activity NONE = new Activity();
+
   private int reads;
   private int writes;
   private int queueSum;
   private int lastAccessSeconds;
   private int lastMoveSeconds;
-  private int runningShort;
-  private int lastShort;
-  private int runningLong;
-  private int lastLong;
-
-  /** Only for an extent that a {@link Forecaster} has seen in use. */
-  private @Nullable Trend trend;
-
-  // Not stored: these fade within minutes, and describe the load on this node alone.
-  private float recentReads;
-  private float recentWrites;
-  private float recentQueue;
-  private float recentSize;
-  private int runningStep;
-  private short lastAccessMillisOfSecond;
+  private @Nullable Activity activity;
 
   /** Counts one small request, which found {@code queueLength} others ahead of it at its pool. */
   public void record(boolean write, int queueLength, long nowSeconds) {
@@ -61,6 +51,7 @@ public final class Heat {
 
   /** The same on a finer clock, which a forecast in steps of a few seconds needs. */
   public void recordAtMillis(boolean write, int lengthBytes, int queueLength, long nowMillis) {
+    Activity now = startActivity();
     if (reads + writes >= TOTALS_LIMIT) {
       reads /= 2;
       writes /= 2;
@@ -68,19 +59,19 @@ public final class Heat {
     }
     if (write) {
       writes++;
-      recentWrites++;
+      now.recentWrites++;
     } else {
       reads++;
-      recentReads++;
+      now.recentReads++;
     }
-    recentQueue += (float) queueLength;
-    recentSize += Math.max(1, (float) lengthBytes / SMALL_BYTES);
+    now.recentQueue += (float) queueLength;
+    now.recentSize += Math.max(1, (float) lengthBytes / SMALL_BYTES);
     queueSum += Math.min(queueLength, QUEUE_LIMIT);
     lastAccessSeconds = (int) (nowMillis / 1000);
-    lastAccessMillisOfSecond = (short) (nowMillis % 1000);
-    runningStep = plusOne(runningStep);
-    runningShort = plusOne(runningShort);
-    runningLong = plusOne(runningLong);
+    now.lastAccessMillisOfSecond = (short) (nowMillis % 1000);
+    now.runningStep = plusOne(now.runningStep);
+    now.runningShort = plusOne(now.runningShort);
+    now.runningLong = plusOne(now.runningLong);
   }
 
   /**
@@ -90,21 +81,26 @@ public final class Heat {
    * @param keep the share of them that the next call still counts
    */
   public Load takeRecent(double seconds, double keep) {
-    float requests = recentReads + recentWrites;
+    Activity now = activity;
+    if (now == null) {
+      return Load.NONE;
+    }
+    now.recentAreTaken = true;
+    float requests = now.recentReads + now.recentWrites;
     if (requests == 0) {
       return Load.NONE;
     }
     Load load =
         new Load(
-            recentReads / seconds,
-            recentWrites / seconds,
-            recentQueue / seconds,
-            recentSize / seconds);
+            now.recentReads / seconds,
+            now.recentWrites / seconds,
+            now.recentQueue / seconds,
+            now.recentSize / seconds);
     float factor = requests * keep < FAINTEST ? 0 : (float) keep;
-    recentReads *= factor;
-    recentWrites *= factor;
-    recentQueue *= factor;
-    recentSize *= factor;
+    now.recentReads *= factor;
+    now.recentWrites *= factor;
+    now.recentQueue *= factor;
+    now.recentSize *= factor;
     return load;
   }
 
@@ -115,14 +111,26 @@ public final class Heat {
 
   /** Makes the running short period the last one, and starts another. */
   public void endShortPeriod() {
-    lastShort = runningShort;
-    runningShort = 0;
+    if (activity instanceof Activity now) {
+      now.lastShort = now.runningShort;
+      now.runningShort = 0;
+    }
   }
 
   /** Makes the running long period the last one, and starts another. */
   public void endLongPeriod() {
-    lastLong = runningLong;
-    runningLong = 0;
+    if (activity instanceof Activity now) {
+      now.lastLong = now.runningLong;
+      now.runningLong = 0;
+      if (now.isOver()) {
+        activity = null;
+      }
+    }
+  }
+
+  /** Whether only totals and times are left: no period has a request, and none is expected. */
+  public boolean hasFaded() {
+    return activity == null;
   }
 
   public int reads() {
@@ -150,28 +158,28 @@ public final class Heat {
 
   /** Requests so far in the short period that is running. */
   public int runningShortRequests() {
-    return runningShort;
+    return activity().runningShort;
   }
 
   /** Requests in the last complete short period. */
   public int lastShortRequests() {
-    return lastShort;
+    return activity().lastShort;
   }
 
   /** Requests in the last complete long period. */
   public int lastLongRequests() {
-    return lastLong;
+    return activity().lastLong;
   }
 
   /** The requests that it is expected to have, if it is moved now. */
   public float comingRequests() {
-    Trend known = trend;
+    Trend known = trend();
     return known == null ? 0 : known.coming();
   }
 
   /** At least as many: it also allows that a burst has only paused. */
   public float requestsWorthKeepingFor() {
-    Trend known = trend;
+    Trend known = trend();
     return known == null ? 0 : known.worthKeeping();
   }
 
@@ -179,9 +187,11 @@ public final class Heat {
   public void writeTo(ByteBuffer buffer) {
     buffer.putInt(reads).putInt(writes).putInt(queueSum);
     buffer.putInt(lastAccessSeconds).putInt(lastMoveSeconds);
-    buffer.putInt(runningShort).putInt(lastShort).putInt(runningLong).putInt(lastLong);
-    Trend known = trend;
-    (known == null ? new Trend() : known).writeTo(buffer);
+    Activity now = activity();
+    buffer.putInt(now.runningShort).putInt(now.lastShort);
+    buffer.putInt(now.runningLong).putInt(now.lastLong);
+    Trend known = now.trend;
+    (known == null ? Trend.BLANK : known).writeTo(buffer);
   }
 
   /** Takes back what {@link #writeTo} put. */
@@ -191,12 +201,21 @@ public final class Heat {
     queueSum = buffer.getInt();
     lastAccessSeconds = buffer.getInt();
     lastMoveSeconds = buffer.getInt();
-    runningShort = buffer.getInt();
-    lastShort = buffer.getInt();
-    runningLong = buffer.getInt();
-    lastLong = buffer.getInt();
-    trend = Trend.readFrom(buffer);
-    dropTrendIfBlank();
+    int runningShort = buffer.getInt();
+    int lastShort = buffer.getInt();
+    int runningLong = buffer.getInt();
+    int lastLong = buffer.getInt();
+    Trend trend = Trend.readFrom(buffer);
+    if (activity != null
+        || (runningShort | lastShort | runningLong | lastLong) != 0
+        || !trend.isBlank()) {
+      Activity now = startActivity();
+      now.runningShort = runningShort;
+      now.lastShort = lastShort;
+      now.runningLong = runningLong;
+      now.lastLong = lastLong;
+      now.trend = trend.isBlank() ? null : trend;
+    }
   }
 
   /** Replaces this history with another. */
@@ -207,35 +226,50 @@ public final class Heat {
   }
 
   long lastAccessMillis() {
-    return lastAccessSeconds() * 1000 + lastAccessMillisOfSecond;
+    return lastAccessSeconds() * 1000 + activity().lastAccessMillisOfSecond;
   }
 
   int takeStepRequests() {
-    int requests = runningStep;
+    Activity now = activity();
+    int requests = now.runningStep;
     if (requests > 0) {
-      runningStep = 0;
+      now.runningStep = 0;
     }
     return requests;
   }
 
   @Nullable Trend trend() {
-    return trend;
+    return activity().trend;
   }
 
   Trend startTrend() {
-    Trend known = trend;
+    Activity now = startActivity();
+    Trend known = now.trend;
     if (known == null) {
       known = new Trend();
-      trend = known;
+      now.trend = known;
     }
     return known;
   }
 
   void dropTrendIfBlank() {
-    Trend known = trend;
-    if (known != null && known.isBlank()) {
-      trend = null;
+    if (activity instanceof Activity now && now.trend instanceof Trend known && known.isBlank()) {
+      now.trend = null;
     }
+  }
+
+  private Activity activity() {
+    Activity known = activity;
+    return known == null ? NONE : known;
+  }
+
+  private Activity startActivity() {
+    Activity known = activity;
+    if (known == null) {
+      known = new Activity();
+      activity = known;
+    }
+    return known;
   }
 
   private static int plusOne(int count) {

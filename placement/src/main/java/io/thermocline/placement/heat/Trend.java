@@ -33,6 +33,12 @@ final class Trend {
   private static final int CODES_PER_DOUBLING = 11;
   private static final int HOUR_BITS = (1 << HOURS) - 1;
 
+  /** What each stored code stands for. */
+  private static final float[] SUMS = sums();
+
+  /** Nothing changes it. */
+  static final Trend BLANK = new Trend();
+
   private float burst;
   private float heldBurst;
   private float ofHours;
@@ -114,8 +120,8 @@ final class Trend {
     trend.levelTwos = second & HOUR_BITS;
     // Its top byte is reserved, and is passed on as it is.
     trend.levelFours = buffer.getInt();
-    trend.ofHours = sumOf(first >>> HOURS);
-    trend.ofDays = sumOf(second >>> HOURS);
+    trend.ofHours = SUMS[first >>> HOURS];
+    trend.ofDays = SUMS[second >>> HOURS];
     return trend;
   }
 
@@ -138,11 +144,18 @@ final class Trend {
   }
 
   private static int codeOf(float sum) {
+    if (sum == 0) {
+      return 0;
+    }
     double doublings = Math.log(sum / FAINTEST) / Math.log(2);
-    return sum == 0 ? 0 : Math.clamp(Math.round(doublings * CODES_PER_DOUBLING), 1, 255);
+    return Math.clamp(Math.round(doublings * CODES_PER_DOUBLING), 1, 255);
   }
 
-  private static float sumOf(int code) {
-    return code == 0 ? 0 : FAINTEST * (float) Math.pow(2, (double) code / CODES_PER_DOUBLING);
+  private static float[] sums() {
+    float[] sums = new float[256];
+    for (int code = 1; code < sums.length; code++) {
+      sums[code] = FAINTEST * (float) Math.pow(2, (double) code / CODES_PER_DOUBLING);
+    }
+    return sums;
   }
 }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Sums a node's extents up into a bounded number of ranges, which is all that leaves the node.
@@ -35,12 +36,17 @@ public final class RangeSurvey {
   private final long capacityBytes;
   private final double leastRate;
   private final List<Rows> segments = new ArrayList<>();
-  private final BitSet rising = new BitSet();
   private int rows;
-  private int[] indexOf = new int[16];
-  private int[] poolOf = new int[16];
-  private Load[] loadOf = new Load[16];
-  private Heat[] heatOf = new Heat[16];
+  private int[] indexOf;
+  private short[] poolOf;
+  private int[] lastAccessOf;
+  private int[] lastMoveOf;
+
+  /** The few rows that have a load, in order. {@code rising} goes by position among these. */
+  private int[] busyRows = new int[16];
+
+  private final List<Load> loads = new ArrayList<>();
+  private final BitSet rising = new BitSet();
 
   /** A range, and the rows from {@code first} until before {@code end} that are in it. */
   private record Rows(String volume, Span span, int first, int end) {}
@@ -50,6 +56,15 @@ public final class RangeSurvey {
 
   /** {@code countedSeconds} is the time over which the extents' rates were taken. */
   public RangeSurvey(List<String> pools, long capacityBytes, double countedSeconds) {
+    this(pools, capacityBytes, countedSeconds, 0);
+  }
+
+  /** With room for this many extents from the start. */
+  public RangeSurvey(List<String> pools, long capacityBytes, double countedSeconds, int extents) {
+    indexOf = new int[extents];
+    poolOf = new short[extents];
+    lastAccessOf = new int[extents];
+    lastMoveOf = new int[extents];
     leastRate = FEWEST_REQUESTS / countedSeconds;
     this.pools = List.copyOf(pools);
     this.capacityBytes = capacityBytes;
@@ -58,15 +73,23 @@ public final class RangeSurvey {
   /** Adds an extent of the next segment, in the order of their indexes. The pool goes by number. */
   public void addExtent(int index, int pool, Load load, Heat heat) {
     if (rows == indexOf.length) {
-      indexOf = Arrays.copyOf(indexOf, 2 * rows);
-      poolOf = Arrays.copyOf(poolOf, 2 * rows);
-      loadOf = Arrays.copyOf(loadOf, 2 * rows);
-      heatOf = Arrays.copyOf(heatOf, 2 * rows);
+      int room = rows + rows / 2 + 16;
+      indexOf = Arrays.copyOf(indexOf, room);
+      poolOf = Arrays.copyOf(poolOf, room);
+      lastAccessOf = Arrays.copyOf(lastAccessOf, room);
+      lastMoveOf = Arrays.copyOf(lastMoveOf, room);
     }
     indexOf[rows] = index;
-    poolOf[rows] = pool;
-    loadOf[rows] = load;
-    heatOf[rows] = heat;
+    poolOf[rows] = (short) pool;
+    lastAccessOf[rows] = (int) heat.lastAccessSeconds();
+    lastMoveOf[rows] = (int) heat.lastMoveSeconds();
+    if (load.pressure() + load.size() > 0) {
+      if (loads.size() == busyRows.length) {
+        busyRows = Arrays.copyOf(busyRows, 2 * loads.size());
+      }
+      busyRows[loads.size()] = rows;
+      loads.add(load);
+    }
     rows++;
   }
 
@@ -77,15 +100,15 @@ public final class RangeSurvey {
 
   /** Says that the node's own tiering will bring the busiest extents onto these pools. */
   public void setFastTier(List<String> fastPools, long places) {
-    double[] busy =
-        Arrays.stream(loadOf, 0, rows).mapToDouble(Load::requests).filter(r -> r > 0).toArray();
+    double[] busy = loads.stream().mapToDouble(Load::requests).filter(r -> r > 0).toArray();
     if (places <= 0 || busy.length == 0) {
       return;
     }
     Arrays.sort(busy);
     double bar = places >= busy.length ? 0 : busy[busy.length - 1 - (int) places];
-    for (int row = 0; row < rows; row++) {
-      rising.set(row, loadOf[row].requests() > bar && !fastPools.contains(pools.get(poolOf[row])));
+    for (int i = 0; i < loads.size(); i++) {
+      String pool = pools.get(poolOf[busyRows[i]]);
+      rising.set(i, loads.get(i).requests() > bar && !fastPools.contains(pool));
     }
   }
 
@@ -132,11 +155,20 @@ public final class RangeSurvey {
   }
 
   private double pressure(int first, int end) {
-    return Arrays.stream(loadOf, first, end).mapToDouble(Load::pressure).sum();
+    return loadsOf(first, end).mapToDouble(Load::pressure).sum();
   }
 
   private double requests(int first, int end) {
-    return Arrays.stream(loadOf, first, end).mapToDouble(Load::requests).sum();
+    return loadsOf(first, end).mapToDouble(Load::requests).sum();
+  }
+
+  private Stream<Load> loadsOf(int first, int end) {
+    return loads.subList(busyBefore(first), busyBefore(end)).stream();
+  }
+
+  private int busyBefore(int row) {
+    int found = Arrays.binarySearch(busyRows, 0, loads.size(), row);
+    return found >= 0 ? found : -found - 1;
   }
 
   private RangeHeat sum(Rows range) {
@@ -146,12 +178,14 @@ public final class RangeSurvey {
     long lastMove = 0;
     double[] requestsOn = new double[pools.size()];
     int[] extentsOn = new int[pools.size()];
+    for (int i = busyBefore(range.first()), end = busyBefore(range.end()); i < end; i++) {
+      load = load.plus(loads.get(i));
+      risingRequests += rising.get(i) ? loads.get(i).requests() : 0;
+      requestsOn[poolOf[busyRows[i]]] += loads.get(i).requests();
+    }
     for (int row = range.first(); row < range.end(); row++) {
-      load = load.plus(loadOf[row]);
-      risingRequests += rising.get(row) ? loadOf[row].requests() : 0;
-      lastAccess = Math.max(lastAccess, heatOf[row].lastAccessSeconds());
-      lastMove = Math.max(lastMove, heatOf[row].lastMoveSeconds());
-      requestsOn[poolOf[row]] += loadOf[row].requests();
+      lastAccess = Math.max(lastAccess, Integer.toUnsignedLong(lastAccessOf[row]));
+      lastMove = Math.max(lastMove, Integer.toUnsignedLong(lastMoveOf[row]));
       extentsOn[poolOf[row]]++;
     }
     String pool =

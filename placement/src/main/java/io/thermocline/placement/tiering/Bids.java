@@ -33,7 +33,7 @@ final class Bids {
       sum += Math.sqrt(Float.intBitsToFloat(score));
     }
     // The mean of the roots, which a few hot extents hardly raise.
-    float typical = (float) Math.pow(sum / Math.max(1, scores.length), 2);
+    float typical = (float) Math.pow(sum / Math.max(1, scores.length + node.settled), 2);
     priceOfFreePlace =
         MOVE_REQUESTS + DOUBT * Math.min(PLAINLY_BUSY_REQUESTS, SHARE_OF_TYPICAL * typical);
   }

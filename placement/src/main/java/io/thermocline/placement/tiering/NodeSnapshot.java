@@ -16,6 +16,7 @@ public final class NodeSnapshot {
   final List<PoolSpace> pools = new ArrayList<>();
   final List<String> volumes = new ArrayList<>();
   int rows;
+  int settled;
   int[] volumeOf = new int[16];
   int[] indexOf = new int[16];
   int[] poolOf = new int[16];
@@ -39,6 +40,14 @@ public final class NodeSnapshot {
   public int addVolume(String name) {
     volumes.add(name);
     return volumes.size() - 1;
+  }
+
+  /**
+   * Counts an extent that needs no row, as no plan moves it: it is on the slowest tier, its heat
+   * {@link Heat#hasFaded has faded}, and its volume is not pinned fast. Most of a large pool is so.
+   */
+  public void addSettled() {
+    settled++;
   }
 
   /** Adds the extent at {@code index} of a volume. Volume and pool are given by their numbers. */
