@@ -20,13 +20,13 @@ import java.nio.file.Path;
  *
  * @param type a file system, or "raw"
  */
-record Claim(ControllerBlockingStub controller, NodeProcess node, String id, String type) {
+public record Claim(ControllerBlockingStub controller, NodeProcess node, String id, String type) {
   boolean isRaw() {
     return type.equals("raw");
   }
 
   /** The folder or the device that the pod has. */
-  Path target() {
+  public Path target() {
     return node.folder.resolve("pod-" + id);
   }
 
@@ -48,7 +48,7 @@ record Claim(ControllerBlockingStub controller, NodeProcess node, String id, Str
   }
 
   /** All that comes before a pod starts. */
-  Claim provide(long mebibytes, int replicas) {
+  public Claim provide(long mebibytes, int replicas) {
     create(mebibytes, replicas);
     attach();
     stage();

@@ -9,14 +9,19 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Runs Thermocline as the image does, if the build has made a jar, and otherwise from classes. */
-final class Launcher {
+public final class Launcher {
   private static final Path ROOT = Path.of(System.getProperty("thermocline.root"));
 
   private Launcher() {}
 
-  static List<String> command(String... arguments) throws Exception {
+  public static List<String> command(List<String> javaOptions, String... arguments)
+      throws Exception {
     boolean cached = arguments[0].equals("node") && Files.isRegularFile(code());
-    return java(cached ? List.of("-XX:AOTCache=" + classCache()) : List.of(), arguments);
+    List<String> options = new ArrayList<>(javaOptions);
+    if (cached) {
+      options.add("-XX:AOTCache=" + classCache());
+    }
+    return java(options, arguments);
   }
 
   private static synchronized Path classCache() throws Exception {

@@ -21,21 +21,25 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** A keeper and a series of {@code thermocline node}s, each a process of its own. */
-final class NodeProcess {
+public final class NodeProcess {
   /** Below the ports that the kernel hands out, so none is taken while its owner restarts. */
   private static final AtomicInteger PORTS = new AtomicInteger(21_000);
 
-  final String name;
+  public final String name;
   final Path folder;
 
   /** What the next node's command is run by. */
-  List<String> wrapper = List.of();
+  public List<String> wrapper = List.of();
+
+  /** For the next node's Java, beside those that the launcher gives it. */
+  public List<String> javaOptions = List.of();
 
   private final int httpPort = freePort();
   private final int peerPort = freePort();
@@ -43,7 +47,7 @@ final class NodeProcess {
   private Process node;
   private SocketClient kubelet;
 
-  NodeProcess(String name, Path folder, int apiPort, String namespace) throws IOException {
+  public NodeProcess(String name, Path folder, int apiPort, String namespace) throws IOException {
     this.name = name;
     this.folder = Files.createDirectories(folder);
     Files.writeString(
@@ -68,16 +72,17 @@ final class NodeProcess {
     }
   }
 
-  void startKeeper() throws Exception {
+  public void startKeeper() throws Exception {
     Path socket = folder.resolve("keeper.sock");
-    keeper = launch(List.of(), "keeper", "--socket", socket.toString());
+    keeper = launch(List.of(), List.of(), "keeper", "--socket", socket.toString());
     await().ignoreExceptions().untilAsserted(() -> Keeper.check(socket));
   }
 
-  void start() throws Exception {
+  public void start() throws Exception {
     node =
         launch(
             wrapper,
+            javaOptions,
             "node",
             "--node-name=" + name,
             "--advertise=127.0.0.1",
@@ -91,9 +96,10 @@ final class NodeProcess {
             "--keeper-socket=" + folder.resolve("keeper.sock"));
   }
 
-  private Process launch(List<String> prefix, String... arguments) throws Exception {
+  private Process launch(List<String> prefix, List<String> options, String... arguments)
+      throws Exception {
     List<String> command = new ArrayList<>(prefix);
-    command.addAll(Launcher.command(arguments));
+    command.addAll(Launcher.command(options, arguments));
     ProcessBuilder builder = new ProcessBuilder(command);
     // Nothing of the caller's environment may lead the child to another cluster.
     builder.environment().clear();
@@ -106,7 +112,7 @@ final class NodeProcess {
   }
 
   /** Until it has joined the cluster, and takes the kubelet's calls. */
-  void awaitReady() {
+  public void awaitReady() {
     await()
         .failFast(() -> assertThat(node.isAlive()).as(this::log).isTrue())
         .ignoreExceptionsInstanceOf(IOException.class)
@@ -119,12 +125,13 @@ final class NodeProcess {
     }
   }
 
-  /** The sum of a metric's samples. */
-  double metric(String metric) throws IOException {
+  /** The sum of a metric's samples, or of those with these labels, each like {@code op="read"}. */
+  public double metric(String metric, String... labels) throws IOException {
     List<String> samples =
         get("/metrics").lines().filter(line -> line.startsWith(metric + "{")).toList();
     assertThat(samples).as(metric).isNotEmpty();
     return samples.stream()
+        .filter(line -> Stream.of(labels).allMatch(line::contains))
         .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
         .sum();
   }
@@ -139,8 +146,17 @@ final class NodeProcess {
             .withDeadlineAfter(1, TimeUnit.MINUTES));
   }
 
-  long pid() {
+  public long pid() {
     return node.pid();
+  }
+
+  public int peerPort() {
+    return peerPort;
+  }
+
+  /** Of the keeper and the node, as far as they have been started. */
+  public List<Long> pids() {
+    return Stream.of(keeper, node).filter(Objects::nonNull).map(Process::pid).toList();
   }
 
   void kill() throws InterruptedException {
@@ -182,7 +198,7 @@ final class NodeProcess {
   }
 
   /** Fails every device, which frees whoever waits for one. */
-  void killBoth() throws InterruptedException {
+  public void killBoth() throws InterruptedException {
     if (keeper != null) {
       killKeeper();
     }
@@ -192,11 +208,11 @@ final class NodeProcess {
   }
 
   /** After {@link #killBoth}: takes away the mounts and loop devices that they have left. */
-  void clear() throws IOException {
+  public void clear() throws IOException {
     new Attachments(folder.resolve("state/devices")).close();
   }
 
-  String log() {
+  public String log() {
     try {
       return Files.readString(folder.resolve("log"));
     } catch (IOException e) {

@@ -5,34 +5,18 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.client.KubernetesClient;
-import io.fabric8.kubernetes.client.server.mock.KubernetesCrudDispatcher;
-import io.fabric8.kubernetes.client.server.mock.KubernetesMockServer;
-import io.fabric8.mockwebserver.Context;
-import io.fabric8.mockwebserver.MockWebServer;
-import io.thermocline.crds.Definitions;
 import io.thermocline.crds.StoragePool;
 import io.thermocline.crds.StoragePoolSpec;
-import io.thermocline.csi.ControllerConfig;
-import io.thermocline.csi.ControllerPlugin;
-import io.thermocline.csi.protocol.SocketClient;
-import io.thermocline.csi.v1.ControllerGrpc;
-import io.thermocline.csi.v1.ControllerGrpc.ControllerBlockingStub;
 import io.thermocline.engine.attach.Attachments;
-import io.thermocline.operator.OperatorConfig;
-import io.thermocline.operator.ThermoclineOperator;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.logging.Level;
-import java.util.logging.Logger;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AfterEach;
@@ -45,19 +29,17 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /**
- * Nodes that run the real commands, on the real kernel. The operator and the CSI controller run in
- * the test's process, on a mock API server, and the test does the kubelet's part.
+ * Nodes that run the real commands, on the real kernel, under a {@link ControlPlane}. The test does
+ * the kubelet's part.
  */
 @Tag("stress")
 @Execution(ExecutionMode.CONCURRENT)
 abstract class RealNodes {
-  private static final Logger MOCK_LOG = Logger.getLogger("io.fabric8.mockwebserver");
-
   @TempDir Path folder;
   KubernetesClient client;
   ApiGate gate;
 
-  private ControllerBlockingStub controller;
+  private ControlPlane controlPlane;
   private final List<NodeProcess> nodes = new ArrayList<>();
   private final List<Process> scripts = new ArrayList<>();
   private final Deque<AutoCloseable> running = new ArrayDeque<>();
@@ -74,23 +56,10 @@ abstract class RealNodes {
     assumeTrue(
         succeeds("command -v fio && command -v mkfs.ext4 && command -v mkfs.xfs"),
         "needs fio, mkfs.ext4 and mkfs.xfs");
-    MOCK_LOG.setLevel(Level.WARNING);
-    KubernetesMockServer api =
-        new KubernetesMockServer(
-            new Context(),
-            new MockWebServer(),
-            new HashMap<>(),
-            new KubernetesCrudDispatcher(),
-            false);
-    api.init(InetAddress.ofLiteral("127.0.0.1"), 0);
-    running.push(api::destroy);
-    client = own(api.createClient());
-    Definitions.all().forEach(definition -> client.resource(definition).create());
-    gate = own(new ApiGate(api.getPort()));
-    own(ThermoclineOperator.start(client, OperatorConfig.onLoopback().withLease(null)));
-    Path socket = folder.resolve("controller.sock");
-    own(ControllerPlugin.start(client, new ControllerConfig(socket)));
-    controller = ControllerGrpc.newBlockingStub(own(SocketClient.connect(socket)).channel());
+    controlPlane = own(new ControlPlane());
+    controlPlane.start(folder);
+    client = controlPlane.client();
+    gate = own(new ApiGate(controlPlane.apiPort()));
   }
 
   @AfterEach
@@ -154,7 +123,7 @@ abstract class RealNodes {
   }
 
   Claim claim(NodeProcess node, String id, String type) {
-    return new Claim(controller, node, id, type);
+    return controlPlane.claim(node, id, type);
   }
 
   List<String> mounts() throws IOException {
