@@ -94,6 +94,7 @@
             </manifest>
             <manifestEntries>
               <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+              <Add-Opens>java.base/java.lang java.base/sun.nio.ch</Add-Opens>
             </manifestEntries>
           </archive>
         </configuration>

@@ -74,7 +74,10 @@ abstract class ServeFixture {
   Serve serve(String flags) throws IOException {
     List<String> command = new ArrayList<>();
     command.add(System.getProperty("java.home") + "/bin/java");
-    command.addAll(List.of("--enable-native-access=ALL-UNNAMED", "-XX:TieredStopAtLevel=1"));
+    command.addAll(
+        List.of(
+            "@" + System.getProperty("thermocline.root") + "/bin/java.options",
+            "-XX:TieredStopAtLevel=1"));
     command.addAll(List.of("-cp", System.getProperty("java.class.path")));
     command.addAll(List.of(Thermocline.class.getName(), "serve"));
     command.addAll(List.of(flags.split(" ")));

@@ -3,6 +3,7 @@ package io.thermocline.engine.disk;
 import io.thermocline.engine.block.NoSpaceException;
 import io.thermocline.engine.linux.Descriptor;
 import io.thermocline.engine.linux.ErrnoException;
+import io.thermocline.engine.reactor.DiskLane;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
@@ -84,13 +85,13 @@ public final class DirectDisk implements Disk {
 
   private static Descriptor openDirect(Path path, int flags) throws ErrnoException {
     try {
-      return Descriptor.open(path, flags | Descriptor.O_DIRECT);
+      return Descriptor.open(path, flags | Descriptor.O_DIRECT, new DiskLane());
     } catch (ErrnoException e) {
       if (e.errno() != ErrnoException.EINVAL) {
         throw e;
       }
       LOG.warn("The file system of {} has no direct I/O; going through the page cache", path);
-      return Descriptor.open(path, flags);
+      return Descriptor.open(path, flags, new DiskLane());
     }
   }
 

@@ -53,9 +53,11 @@ final class Frame implements AutoCloseable {
     this.release = release;
   }
 
-  /** How a wait for a request ended. */
+  /** What a look for a request has found. */
   enum Received {
     REQUEST,
+    /** Look again at once. */
+    WITHDRAWN,
     NOTHING,
     MOUNT_GONE
   }
@@ -68,14 +70,14 @@ final class Frame implements AutoCloseable {
     SharedMemory.pin(memory.asSlice(0, DATA + maxWriteBytes));
   }
 
-  /** Waits for a request, or for a signal. */
+  /** Takes a request, if there is one. The descriptor does not block. */
   Received receive() throws ErrnoException {
     int errno = transfer(READ, REQUEST, DATA - REQUEST + maxWriteBytes);
     return switch (errno) {
       case 0 -> Received.REQUEST;
       case ErrnoException.ENODEV -> Received.MOUNT_GONE;
-      // ENOENT: the request was withdrawn while we were reading it.
-      case ErrnoException.EINTR, ErrnoException.ENOENT -> Received.NOTHING;
+      case ErrnoException.EAGAIN -> Received.NOTHING;
+      case ErrnoException.EINTR, ErrnoException.ENOENT -> Received.WITHDRAWN;
       default -> throw new ErrnoException("read /dev/fuse", errno);
     };
   }

@@ -2,24 +2,29 @@ package io.thermocline.engine.fuse;
 
 import io.thermocline.engine.block.BlockDevice;
 import io.thermocline.engine.block.ErrorLog;
+import io.thermocline.engine.copy.Waits;
 import io.thermocline.engine.linux.ErrnoException;
 import io.thermocline.engine.linux.SystemCalls;
-import io.thermocline.engine.linux.Tasks;
+import io.thermocline.engine.reactor.Crew;
+import io.thermocline.engine.reactor.Reactor;
+import io.thermocline.engine.reactor.Reactors;
+import io.thermocline.engine.reactor.Readiness;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Answers the requests of one {@link FuseMount} from a block device. Each worker thread reads a
- * request, does the I/O and replies, with no handover and no allocation.
+ * Answers the requests of one {@link FuseMount} from a block device. Each worker of its {@link
+ * Crew} reads a request, does the I/O and replies, with no handover and no allocation.
  *
  * <p>A server can take over from one that was killed at any instant, since each request is then in
  * one of three places:
@@ -49,20 +54,28 @@ public final class FuseServer {
   private final String name;
   private final ErrorLog errors;
   private final OneFileSystem files;
-  private final Crew crew;
+  private final int maxWorkers;
+  private final Duration linger;
   private final ThreadFactory threads;
-  private final Set<Integer> workerIds = ConcurrentHashMap.newKeySet();
+  private final CountDownLatch ended = new CountDownLatch(1);
+  private volatile @Nullable Readiness readiness;
   private volatile boolean stopping;
-  private volatile boolean ended;
 
   FuseServer(
-      int descriptor, Frames frames, String name, String fileName, BlockDevice device, Crew crew) {
+      int descriptor,
+      Frames frames,
+      String name,
+      String fileName,
+      BlockDevice device,
+      int maxWorkers,
+      Duration linger) {
     this.descriptor = descriptor;
     this.frames = frames;
     this.name = name;
     this.errors = new ErrorLog(name);
     this.files = new OneFileSystem(fileName, device, errors);
-    this.crew = crew;
+    this.maxWorkers = maxWorkers;
+    this.linger = linger;
     this.threads = Thread.ofPlatform().name("fuse-" + name).daemon().factory();
   }
 
@@ -74,12 +87,12 @@ public final class FuseServer {
    */
   public FuseServer(
       int descriptor, Frames frames, String name, String fileName, BlockDevice device) {
-    this(descriptor, frames, name, fileName, device, new Crew(MAX_WORKERS, LINGER));
+    this(descriptor, frames, name, fileName, device, MAX_WORKERS, LINGER);
   }
 
   /** Serves a new mount. */
   public FuseServer start() throws IOException {
-    startWorker();
+    listen();
     return this;
   }
 
@@ -95,15 +108,12 @@ public final class FuseServer {
    */
   public void stop() throws IOException {
     stopping = true;
-    crew.dismiss();
-    long startNanos = System.nanoTime();
-    while (!ended) {
-      if (System.nanoTime() - startNanos > END_WITHIN.toNanos()) {
-        throw new IOException(name + " still has requests running; is one of its disks stuck?");
-      }
-      // Again and again, as a signal does nothing to a worker that is only about to wait.
-      workerIds.forEach(Tasks::wake);
-      LockSupport.parkNanos(RETRY_EVERY.toNanos());
+    Readiness watched = readiness;
+    if (watched != null) {
+      watched.close();
+    }
+    if (!Waits.uninterruptibly(END_WITHIN, nanos -> ended.await(nanos, TimeUnit.NANOSECONDS))) {
+      throw new IOException(name + " still has requests running; is one of its disks stuck?");
     }
   }
 
@@ -119,7 +129,7 @@ public final class FuseServer {
       LOG.info("{}: finishing {} requests of an earlier process", name, unfinished.size());
     }
     unfinished.stream().map(this::finish).toList().forEach(CompletableFuture::join);
-    work(insist(() -> frames.open(descriptor)));
+    insist(this::listen);
   }
 
   private CompletableFuture<Void> finish(Frame frame) {
@@ -137,7 +147,7 @@ public final class FuseServer {
   }
 
   private interface Step<T> {
-    T take() throws ErrnoException;
+    T take() throws IOException;
   }
 
   /** For what can fail only for want of memory, and would leave requests hanging if given up. */
@@ -145,73 +155,83 @@ public final class FuseServer {
     while (true) {
       try {
         return step.take();
-      } catch (ErrnoException e) {
+      } catch (IOException | OutOfMemoryError e) {
         errors.record("taking over", e);
         LockSupport.parkNanos(RETRY_EVERY.toNanos());
       }
     }
   }
 
-  private void startWorker() throws ErrnoException {
-    Frame frame = frames.open(descriptor);
+  private Crew listen() throws IOException {
+    Reactor reactor = Reactors.next();
+    SystemCalls.setBlocking(descriptor, false);
+    Readiness watched = reactor.watch(descriptor, false);
+    // Before a worker looks at the flag, so that a stop either finds this or is found.
+    readiness = watched;
+    Crew crew =
+        new Crew(
+            reactor.fibers("fuse-" + name),
+            maxWorkers,
+            linger,
+            e -> errors.record("starting a worker", e),
+            () -> new Worker(frames.open(descriptor), watched));
     try {
-      threads.newThread(() -> work(frame)).start();
-    } catch (OutOfMemoryError e) {
-      frame.close();
+      crew.start(
+          () -> {
+            watched.close();
+            errors.logTotals();
+            ended.countDown();
+          });
+    } catch (IOException | OutOfMemoryError e) {
+      watched.close();
       throw e;
     }
+    return crew;
   }
 
-  private void work(Frame frame) {
-    Integer id = Tasks.threadId();
-    workerIds.add(id);
-    try (frame) {
-      SystemCalls.tryToBecomeIoFlusher();
+  private final class Worker implements Crew.Worker {
+    private final Frame frame;
+    private final Readiness watched;
+
+    Worker(Frame frame, Readiness watched) {
+      this.frame = frame;
+      this.watched = watched;
       if (frames.needPinning()) {
         frame.pin();
       }
-      while (receive(frame)) {
-        if (crew.tookRequest()) {
-          addWorker();
-        }
-        answer(frame);
-        if (!crew.awaitTurn()) {
-          return;
-        }
-      }
-      crew.dismiss();
-    } finally {
-      workerIds.remove(id);
-      if (crew.left()) {
-        errors.logTotals();
-        ended = true;
-      }
     }
-  }
 
-  /** Returns false once the mount is gone or the server stops. */
-  private boolean receive(Frame frame) {
-    while (!stopping) {
-      try {
-        Frame.Received received = frame.receive();
-        if (received != Frame.Received.NOTHING) {
-          return received == Frame.Received.REQUEST;
+    /** Returns false once the mount is gone or the server stops. */
+    @Override
+    public boolean receive() {
+      while (!stopping) {
+        try {
+          switch (frame.receive()) {
+            case REQUEST -> {
+              return true;
+            }
+            case MOUNT_GONE -> {
+              return false;
+            }
+            case NOTHING -> watched.awaitReadable();
+            case WITHDRAWN -> {}
+          }
+        } catch (ErrnoException e) {
+          errors.record("waiting for a request", e);
+          LockSupport.parkNanos(RETRY_EVERY.toNanos());
         }
-      } catch (ErrnoException e) {
-        errors.record("waiting for a request", e);
-        LockSupport.parkNanos(RETRY_EVERY.toNanos());
       }
+      return false;
     }
-    return false;
-  }
 
-  private void addWorker() {
-    try {
-      startWorker();
-    } catch (OutOfMemoryError | ErrnoException e) {
-      // Such as a container's limit on threads. Requests then queue for the workers that exist.
-      crew.couldNotStart();
-      errors.record("starting a worker", e);
+    @Override
+    public void answer() {
+      FuseServer.this.answer(frame);
+    }
+
+    @Override
+    public void close() {
+      frame.close();
     }
   }
 

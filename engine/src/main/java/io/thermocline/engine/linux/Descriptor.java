@@ -12,7 +12,9 @@ import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
+import java.lang.ref.Reference;
 import java.nio.file.Path;
+import java.util.Objects;
 import java.util.concurrent.locks.StampedLock;
 
 /**
@@ -38,10 +40,6 @@ public final class Descriptor implements Closeable {
   private static final int STATX_MEMORY_ALIGNMENT = 152;
   private static final int STATX_OFFSET_ALIGNMENT = 156;
 
-  private static final FunctionDescriptor TRANSFER =
-      FunctionDescriptor.of(JAVA_LONG, JAVA_INT, ADDRESS, JAVA_LONG, JAVA_LONG);
-  private static final MethodHandle PREAD = Native.bind("pread", TRANSFER);
-  private static final MethodHandle PWRITE = Native.bind("pwrite", TRANSFER);
   private static final MethodHandle OPEN =
       Native.bind(
           "open",
@@ -54,8 +52,7 @@ public final class Descriptor implements Closeable {
           Linker.Option.firstVariadicArg(2));
   private static final MethodHandle CLOSE =
       Native.bind("close", FunctionDescriptor.of(JAVA_INT, JAVA_INT));
-  private static final MethodHandle FDATASYNC =
-      Native.bind("fdatasync", FunctionDescriptor.of(JAVA_INT, JAVA_INT));
+
   private static final MethodHandle FLOCK =
       Native.bind("flock", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT));
   private static final MethodHandle LSEEK =
@@ -65,15 +62,22 @@ public final class Descriptor implements Closeable {
           "statx", FunctionDescriptor.of(JAVA_INT, JAVA_INT, ADDRESS, JAVA_INT, JAVA_INT, ADDRESS));
 
   private final Path path;
+  private final DiskCalls calls;
   private final StampedLock inUse = new StampedLock();
   private int fd;
 
-  private Descriptor(Path path, int fd) {
+  private Descriptor(Path path, int fd, DiskCalls calls) {
+    this.calls = calls;
     this.path = path;
     this.fd = fd;
   }
 
   public static Descriptor open(Path path, int flags) throws ErrnoException {
+    return open(path, flags, DiskCalls.BLOCKING);
+  }
+
+  /** The same, with another way to read, write and sync. */
+  public static Descriptor open(Path path, int flags, DiskCalls calls) throws ErrnoException {
     int fd;
     try (Arena arena = Arena.ofConfined()) {
       fd = (int) OPEN.invokeExact(arena.allocateFrom(path.toString()), flags | O_CLOEXEC);
@@ -83,7 +87,7 @@ public final class Descriptor implements Closeable {
     if (fd < 0) {
       throw new ErrnoException("open " + path, Native.errno());
     }
-    return new Descriptor(path, fd);
+    return new Descriptor(path, fd, calls);
   }
 
   public void read(long offsetBytes, MemorySegment buffer, long bufferOffset, int lengthBytes)
@@ -97,7 +101,10 @@ public final class Descriptor implements Closeable {
   }
 
   public void syncData() throws IOException {
-    call("sync", open -> (int) FDATASYNC.invokeExact(open));
+    long result = callDisk(DiskCalls.Kind.SYNC, 0, 0, 0);
+    if (result < 0) {
+      throw new ErrnoException("sync " + path, (int) -result);
+    }
   }
 
   public long sizeBytes() throws IOException {
@@ -150,28 +157,35 @@ public final class Descriptor implements Closeable {
   private void transfer(
       boolean write, long offsetBytes, MemorySegment buffer, long bufferOffset, int lengthBytes)
       throws IOException {
+    Objects.checkFromIndexSize(bufferOffset, lengthBytes, buffer.byteSize());
+    if (!buffer.isNative() || !buffer.scope().isAlive()) {
+      throw new IllegalArgumentException("a disk needs native memory that has not been freed");
+    }
+    DiskCalls.Kind kind = write ? DiskCalls.Kind.WRITE : DiskCalls.Kind.READ;
     for (long done = 0; done < lengthBytes; ) {
-      MemorySegment rest = buffer.asSlice(bufferOffset + done, lengthBytes - done);
       long at = offsetBytes + done;
-      long moved;
-      long stamp = inUse.readLock();
-      try {
-        moved =
-            write
-                ? (long) PWRITE.invokeExact(fd, rest, rest.byteSize(), at)
-                : (long) PREAD.invokeExact(fd, rest, rest.byteSize(), at);
-      } catch (Throwable e) {
-        throw Native.unexpected(e);
-      } finally {
-        inUse.unlockRead(stamp);
-      }
-      if (moved > 0) {
-        done += moved;
-      } else if (moved == 0) {
+      long moved = callDisk(kind, buffer.address() + bufferOffset + done, lengthBytes - done, at);
+      // The collector must not free the memory while the kernel has only its address.
+      Reference.reachabilityFence(buffer);
+      if (moved == 0) {
         throw new EOFException(path + " ends before byte " + at);
-      } else if (Native.errno() != ErrnoException.EINTR) {
-        throw new ErrnoException((write ? "write " : "read ") + path + " at " + at, Native.errno());
+      } else if (moved < 0) {
+        throw new ErrnoException((write ? "write " : "read ") + path + " at " + at, (int) -moved);
       }
+      done += moved;
+    }
+  }
+
+  private long callDisk(DiskCalls.Kind kind, long address, long lengthBytes, long offsetBytes) {
+    long stamp = inUse.readLock();
+    try {
+      long result;
+      do {
+        result = calls.call(kind, fd, address, lengthBytes, offsetBytes);
+      } while (result == -ErrnoException.EINTR);
+      return result;
+    } finally {
+      inUse.unlockRead(stamp);
     }
   }
 

@@ -20,11 +20,15 @@ public final class SystemCalls {
   private static final int CLONE_FILES = 0x400;
   private static final int CLONE_NEWNET = 0x40000000;
   private static final int PR_SET_IO_FLUSHER = 57;
+  private static final int F_GETFL = 3;
+  private static final int F_SETFL = 4;
+  private static final int O_NONBLOCK = 0x800;
 
   private static final MethodHandle OPEN = variadic("open", 2, ADDRESS, JAVA_INT);
   private static final MethodHandle IOCTL = variadic("ioctl", 2, JAVA_INT, JAVA_LONG, JAVA_LONG);
   private static final MethodHandle PRCTL =
       variadic("prctl", 1, JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG);
+  private static final MethodHandle FCNTL = variadic("fcntl", 2, JAVA_INT, JAVA_INT, JAVA_INT);
   private static final MethodHandle CLOSE = bind("close", JAVA_INT);
   private static final MethodHandle FSYNC = bind("fsync", JAVA_INT);
   private static final MethodHandle SYNCFS = bind("syncfs", JAVA_INT);
@@ -52,6 +56,14 @@ public final class SystemCalls {
   public static int ioctl(String attempt, int descriptor, long request, long argument)
       throws ErrnoException {
     return call(attempt, _ -> (int) IOCTL.invokeExact(descriptor, request, argument));
+  }
+
+  /** This holds for every process that shares the descriptor. */
+  public static void setBlocking(int descriptor, boolean blocking) throws ErrnoException {
+    String attempt = "change the mode of a descriptor";
+    int before = call(attempt, _ -> (int) FCNTL.invokeExact(descriptor, F_GETFL, 0));
+    int flags = blocking ? before & ~O_NONBLOCK : before | O_NONBLOCK;
+    call(attempt, _ -> (int) FCNTL.invokeExact(descriptor, F_SETFL, flags));
   }
 
   public static void fsync(int descriptor) throws ErrnoException {

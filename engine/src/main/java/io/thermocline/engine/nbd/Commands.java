@@ -2,13 +2,14 @@ package io.thermocline.engine.nbd;
 
 import io.thermocline.engine.block.BlockDevice;
 import io.thermocline.engine.block.NoSpaceException;
+import io.thermocline.engine.linux.GrowingBuffer;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.Locale;
 
-/** Carries out sound requests on an export's device. Any number of threads may call at once. */
+/** Carries out one worker's sound requests on an export's device. */
 final class Commands {
   private static final int MAX_RUNS = 4096;
   private static final int HOLE_OF_ZEROS = 3;
@@ -25,13 +26,13 @@ final class Commands {
     this.replies = replies;
   }
 
-  /** Returns the reply, which for a read refers to {@code payload}. */
-  ByteBuffer[] execute(Request request, MemorySegment payload) {
+  /** Encodes the reply, which for a read refers to {@code payload}. */
+  void execute(Request request, GrowingBuffer payload) {
     try {
-      return attempt(request, payload);
+      attempt(request, payload);
     } catch (IOException | RuntimeException e) {
       export.errors().record(request.command().name().toLowerCase(Locale.ROOT), e);
-      return replies.failed(
+      replies.failed(
           request,
           e instanceof NoSpaceException
               ? new Failure(Failure.ENOSPC, "the pools are full")
@@ -39,22 +40,21 @@ final class Commands {
     }
   }
 
-  private ByteBuffer[] attempt(Request request, MemorySegment payload) throws IOException {
+  private void attempt(Request request, GrowingBuffer payload) throws IOException {
     long offsetBytes = request.offsetBytes();
     long lengthBytes = request.lengthBytes();
     switch (request.command()) {
       case READ -> {
-        device.read(offsetBytes, payload, 0, (int) lengthBytes);
-        return replies.data(request, payload.asByteBuffer());
+        device.read(offsetBytes, payload.memory(), 0, (int) lengthBytes);
+        replies.data(request, payload.view((int) lengthBytes));
+        return;
       }
       case BLOCK_STATUS -> {
-        return replies.blockStatus(request, runs(request));
+        replies.blockStatus(request, runs(request));
+        return;
       }
-      case FLUSH -> {
-        device.flush();
-        return replies.done(request);
-      }
-      case WRITE -> device.write(offsetBytes, payload, 0, (int) lengthBytes);
+      case FLUSH -> {}
+      case WRITE -> device.write(offsetBytes, payload.memory(), 0, (int) lengthBytes);
       case TRIM, WRITE_ZEROES -> {
         if (request.has(Request.NO_HOLE)) {
           writeZeros(offsetBytes, lengthBytes);
@@ -62,12 +62,13 @@ final class Commands {
           device.zero(offsetBytes, lengthBytes);
         }
       }
-      case DISCONNECT, UNKNOWN -> throw new IllegalArgumentException("cannot execute " + request);
+      case DISCONNECT, UNKNOWN ->
+          throw new IllegalArgumentException("cannot execute " + request.command());
     }
-    if (request.has(Request.FUA)) {
+    if (request.command() == Request.Command.FLUSH || request.has(Request.FUA)) {
       device.flush();
     }
-    return replies.done(request);
+    replies.done(request);
   }
 
   /** The client wants the space kept, so that later writes here cannot run out of it. */

@@ -1,11 +1,13 @@
 package io.thermocline.engine.nbd;
 
-import io.thermocline.engine.linux.Pages;
+import io.thermocline.engine.linux.GrowingBuffer;
+import io.thermocline.engine.reactor.Crew;
 import java.io.IOException;
-import java.lang.foreign.MemorySegment;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.function.BooleanSupplier;
@@ -14,23 +16,29 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One client. Its own thread reads the requests, and workers carry them out and reply, in any
- * order. When too much is in flight the thread stops reading, which holds up only this client.
+ * One client. The workers of a {@link Crew} take turns to read a request, and reply in any order.
+ * When too much is in flight nobody reads, which holds up only this client.
  */
 final class Connection {
+
   static final int MAX_REQUESTS = 64;
 
   private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
+  private static final Duration LINGER = Duration.ofSeconds(10);
+
+  /** A worker frees a larger buffer after each request. */
+  private static final int KEPT_BYTES = 1 << 20;
 
   private final Wire wire;
   private final Executor workers;
-  private final Consumer<Exception> errors;
-  private final Semaphore requests = new Semaphore(MAX_REQUESTS);
+  private final int maxRequests;
+  private final Consumer<Throwable> errors;
   private final Semaphore bytes = new Semaphore(Request.MAX_PAYLOAD_BYTES);
 
-  Connection(Wire wire, Executor workers, Consumer<Exception> errors) {
+  Connection(Wire wire, Executor workers, int maxRequests, Consumer<Throwable> errors) {
     this.wire = wire;
     this.workers = workers;
+    this.maxRequests = maxRequests;
     this.errors = errors;
   }
 
@@ -43,76 +51,25 @@ final class Connection {
     try {
       Session session = new Handshake(wire, exports, admit).negotiate();
       if (session != null) {
-        transmit(session);
+        wire.startBuffering();
+        CompletableFuture<Boolean> ended = new CompletableFuture<>();
+        new Crew(workers, maxRequests, LINGER, errors, () -> new Worker(session))
+            .start(() -> ended.complete(true));
+        ended.join();
       }
-    } catch (ProtocolException | RuntimeException e) {
-      errors.accept(e);
-    } catch (IOException e) {
-      LOG.debug("An NBD client went away", e);
+    } catch (IOException | RuntimeException e) {
+      noteEnd(e);
     } finally {
-      requests.acquireUninterruptibly(MAX_REQUESTS);
       drop();
     }
   }
 
-  private void transmit(Session session) throws IOException {
-    Replies replies = new Replies(session.structuredReplies());
-    Commands commands = new Commands(session.export(), replies);
-    ByteBuffer header = ByteBuffer.allocate(Request.HEADER_BYTES);
-    while (true) {
-      Request request = Request.parse(wire.fill(header.clear()));
-      if (request.command() == Request.Command.DISCONNECT) {
-        return;
-      }
-      Failure flaw = request.flaw(session);
-      if (flaw == null) {
-        start(request, commands);
-      } else {
-        wire.skip(request.command() == Request.Command.WRITE ? request.lengthBytes() : 0);
-        wire.send(replies.failed(request, flaw));
-      }
+  private void noteEnd(Exception cause) {
+    if (cause instanceof ProtocolException || cause instanceof RuntimeException) {
+      errors.accept(cause);
+    } else {
+      LOG.debug("An NBD client went away", cause);
     }
-  }
-
-  private void start(Request request, Commands commands) throws IOException {
-    requests.acquireUninterruptibly();
-    bytes.acquireUninterruptibly((int) request.payloadBytes());
-    MemorySegment allocated = MemorySegment.NULL;
-    boolean started = false;
-    try {
-      MemorySegment payload = Pages.allocate(request.payloadBytes());
-      allocated = payload;
-      if (request.command() == Request.Command.WRITE) {
-        wire.fill(payload.asByteBuffer());
-      }
-      workers.execute(() -> finish(request, commands, payload));
-      started = true;
-    } finally {
-      if (!started) {
-        release(request, allocated);
-      }
-    }
-  }
-
-  private void finish(Request request, Commands commands, MemorySegment payload) {
-    boolean answered = false;
-    try {
-      wire.send(commands.execute(request, payload));
-      answered = true;
-    } catch (IOException e) {
-      LOG.debug("An NBD client went away before its reply", e);
-    } finally {
-      if (!answered) {
-        drop();
-      }
-      release(request, payload);
-    }
-  }
-
-  private void release(Request request, MemorySegment payload) {
-    Pages.free(payload);
-    bytes.release((int) request.payloadBytes());
-    requests.release();
   }
 
   private void drop() {
@@ -120,6 +77,77 @@ final class Connection {
       wire.close();
     } catch (IOException e) {
       LOG.debug("Could not close an NBD connection", e);
+    }
+  }
+
+  private final class Worker implements Crew.Worker {
+    private final ByteBuffer header = ByteBuffer.allocate(Request.HEADER_BYTES);
+    private final Request request = new Request();
+    private final GrowingBuffer payload = new GrowingBuffer();
+    private final Session session;
+    private final Replies replies;
+    private final Commands commands;
+
+    Worker(Session session) {
+      this.session = session;
+      replies = new Replies(wire, session.structuredReplies());
+      commands = new Commands(session.export(), replies);
+    }
+
+    @Override
+    public boolean receive() {
+      try {
+        while (true) {
+          request.parse(wire.fill(header.clear()));
+          if (request.command() == Request.Command.DISCONNECT) {
+            return false;
+          }
+          Failure flaw = request.flaw(session);
+          if (flaw == null) {
+            receivePayload((int) request.payloadBytes());
+            return true;
+          }
+          wire.skip(request.command() == Request.Command.WRITE ? request.lengthBytes() : 0);
+          replies.failed(request, flaw);
+          replies.send();
+        }
+      } catch (IOException | RuntimeException e) {
+        noteEnd(e);
+        return false;
+      }
+    }
+
+    private void receivePayload(int lengthBytes) throws IOException {
+      bytes.acquireUninterruptibly(lengthBytes);
+      payload.reserve(lengthBytes);
+      if (request.command() == Request.Command.WRITE) {
+        wire.fill(payload.view(lengthBytes));
+      }
+    }
+
+    @Override
+    public void answer() {
+      boolean answered = false;
+      try {
+        commands.execute(request, payload);
+        replies.send();
+        answered = true;
+      } catch (IOException e) {
+        LOG.debug("An NBD client went away before its reply", e);
+      } finally {
+        if (!answered) {
+          drop();
+        }
+        if (request.payloadBytes() > KEPT_BYTES) {
+          payload.close();
+        }
+        bytes.release((int) request.payloadBytes());
+      }
+    }
+
+    @Override
+    public void close() {
+      payload.close();
     }
   }
 }

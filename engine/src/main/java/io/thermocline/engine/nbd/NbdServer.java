@@ -3,10 +3,10 @@ package io.thermocline.engine.nbd;
 import io.thermocline.engine.admission.Admission;
 import io.thermocline.engine.block.BlockDevice;
 import io.thermocline.engine.block.ErrorLog;
+import io.thermocline.engine.reactor.ReadyChannel;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.channels.ClosedChannelException;
-import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
@@ -31,12 +31,13 @@ public final class NbdServer implements AutoCloseable {
   private final Listener listener;
   private final ErrorLog errors = new ErrorLog("NBD");
   private final Map<String, Export> exports = new TreeMap<>();
-  private final Admission<SocketChannel> admission = new Admission<>(LIMITS, errors);
+  private final Admission<ReadyChannel> admission = new Admission<>(LIMITS, errors);
   private final Thread acceptor = Thread.ofPlatform().name("nbd").daemon().unstarted(this::accept);
 
-  // The limits on connections and on their requests bound these two pools.
-  private final ExecutorService readers = threads("nbd-connection-");
-  private final ExecutorService workers = threads("nbd-worker-");
+  // The limits on connections bound this pool. Its threads shake hands, and then only wait.
+  private final ExecutorService readers =
+      Executors.newCachedThreadPool(
+          Thread.ofPlatform().name("nbd-connection-", 1).daemon().factory());
   private boolean closed;
 
   private NbdServer(Listener listener) {
@@ -58,7 +59,7 @@ public final class NbdServer implements AutoCloseable {
   private void accept() {
     while (true) {
       try {
-        start(listener.accept());
+        start(new ReadyChannel(listener.accept()));
       } catch (ClosedChannelException e) {
         return;
       } catch (IOException e) {
@@ -68,12 +69,16 @@ public final class NbdServer implements AutoCloseable {
     }
   }
 
-  private void start(SocketChannel channel) {
+  private void start(ReadyChannel channel) {
     admission.arrive(channel);
     readers.execute(
         () -> {
           try {
-            new Connection(new Wire(channel), workers, e -> errors.record("a connection", e))
+            new Connection(
+                    new Wire(channel),
+                    channel.fibers("nbd-worker"),
+                    Connection.MAX_REQUESTS,
+                    e -> errors.record("a connection", e))
                 .serve(exports, () -> admission.admit(channel));
           } finally {
             admission.leave(channel);
@@ -112,19 +117,14 @@ public final class NbdServer implements AutoCloseable {
       throw new InterruptedIOException("interrupted while NBD clients were leaving");
     }
     readers.close();
-    workers.close();
   }
 
   /** The requests in flight still get their replies. */
-  private void stopReading(SocketChannel channel) {
+  private void stopReading(ReadyChannel channel) {
     try {
-      channel.shutdownInput();
+      channel.socket().shutdownInput();
     } catch (IOException _) {
       admission.leave(channel);
     }
-  }
-
-  private static ExecutorService threads(String name) {
-    return Executors.newCachedThreadPool(Thread.ofPlatform().name(name, 1).daemon().factory());
   }
 }

@@ -7,13 +7,13 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The header of one request, in big-endian order.
+ * The header of a worker's present request, in big-endian order.
  *
  * <pre>
  * | magic 4 | flags 2 | command 2 | cookie 8 | offset 8 | length 4 | payload, for a write
  * </pre>
  */
-record Request(int flags, Command command, long cookie, long offsetBytes, long lengthBytes) {
+final class Request {
   static final int HEADER_BYTES = 28;
   static final int MAX_PAYLOAD_BYTES = 32 << 20;
 
@@ -36,12 +36,18 @@ record Request(int flags, Command command, long cookie, long offsetBytes, long l
     UNKNOWN
   }
 
-  static Request parse(ByteBuffer header) throws ProtocolException {
+  private int flags;
+  private Command command = Command.UNKNOWN;
+  private long cookie;
+  private long offsetBytes;
+  private long lengthBytes;
+
+  void parse(ByteBuffer header) throws ProtocolException {
     if (header.getInt() != MAGIC) {
       throw new ProtocolException("a request has the wrong magic number");
     }
-    int flags = Short.toUnsignedInt(header.getShort());
-    Command command =
+    flags = Short.toUnsignedInt(header.getShort());
+    command =
         switch (header.getShort()) {
           case 0 -> Command.READ;
           case 1 -> Command.WRITE;
@@ -52,12 +58,25 @@ record Request(int flags, Command command, long cookie, long offsetBytes, long l
           case 7 -> Command.BLOCK_STATUS;
           default -> Command.UNKNOWN;
         };
-    return new Request(
-        flags,
-        command,
-        header.getLong(),
-        header.getLong(),
-        Integer.toUnsignedLong(header.getInt()));
+    cookie = header.getLong();
+    offsetBytes = header.getLong();
+    lengthBytes = Integer.toUnsignedLong(header.getInt());
+  }
+
+  Command command() {
+    return command;
+  }
+
+  long cookie() {
+    return cookie;
+  }
+
+  long offsetBytes() {
+    return offsetBytes;
+  }
+
+  long lengthBytes() {
+    return lengthBytes;
   }
 
   boolean has(int flag) {

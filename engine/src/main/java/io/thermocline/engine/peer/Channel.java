@@ -1,5 +1,7 @@
 package io.thermocline.engine.peer;
 
+import io.thermocline.engine.reactor.Reactors;
+import io.thermocline.engine.reactor.Sockets;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.EOFException;
@@ -12,6 +14,7 @@ import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.Executor;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
@@ -26,6 +29,7 @@ final class Channel implements AutoCloseable {
   static final int VERSION = 1;
 
   private static final int HELLO_BYTES = 16;
+  private static final int OUTBOX_BYTES = 64 << 10;
   private static final String[] PROTOCOLS = {"TLSv1.3"};
 
   /** Closing this one ends a blocked write as well, which closing the TLS socket waits for. */
@@ -34,6 +38,11 @@ final class Channel implements AutoCloseable {
   private final InputStream in;
   private final OutputStream out;
   private final ReentrantLock sending = new ReentrantLock();
+
+  /** Small frames wait here for others, since each TLS record and TCP segment costs much. */
+  private final ByteBuffer outbox = ByteBuffer.allocate(OUTBOX_BYTES);
+
+  private boolean flushIsComing;
 
   /** Is told how many reads in a row have timed out, and throws if that is too many. */
   interface Silence {
@@ -98,7 +107,7 @@ final class Channel implements AutoCloseable {
     plain.setSoTimeout((int) limit.toMillis());
   }
 
-  /** For one thread only. */
+  /** For one caller at a time. */
   Frame receive(Silence silence) throws IOException {
     return Frame.read(bytes -> fill(bytes, silence));
   }
@@ -119,15 +128,49 @@ final class Channel implements AutoCloseable {
     }
   }
 
-  /** {@code onTurn} runs when no other frame is being sent, just before this one is. */
+  /** What runs this connection's work. */
+  Executor workers(String name) {
+    return Sockets.workersOf(plain, name);
+  }
+
+  /**
+   * This may return before the frame is sent: an earlier frame's caller then sends both, or fails.
+   *
+   * @param onTurn runs when no other frame is being sent, just before this one is taken
+   */
   void send(Frame frame, Runnable onTurn) throws IOException {
-    byte[] bytes = frame.encode();
     sending.lock();
     try {
       onTurn.run();
-      out.write(bytes);
+      if (frame.encodedBytes() > outbox.remaining()) {
+        flush();
+      }
+      if (frame.encodedBytes() > outbox.remaining()) {
+        out.write(frame.encode());
+        return;
+      }
+      frame.encode(outbox);
+      if (flushIsComing) {
+        return;
+      }
+      flushIsComing = true;
     } finally {
       sending.unlock();
+    }
+    Reactors.pause();
+    sending.lock();
+    try {
+      flushIsComing = false;
+      flush();
+    } finally {
+      sending.unlock();
+    }
+  }
+
+  private void flush() throws IOException {
+    int lengthBytes = outbox.position();
+    if (lengthBytes > 0) {
+      out.write(outbox.clear().array(), 0, lengthBytes);
     }
   }
 
@@ -135,6 +178,7 @@ final class Channel implements AutoCloseable {
   void sendIfIdle(Supplier<Frame> frame) throws IOException {
     if (sending.tryLock()) {
       try {
+        flush();
         out.write(frame.get().encode());
       } finally {
         sending.unlock();

@@ -4,6 +4,7 @@ import io.thermocline.engine.copy.CopyStatus;
 import io.thermocline.engine.copy.Op;
 import io.thermocline.engine.copy.Opening;
 import io.thermocline.engine.copy.Request;
+import io.thermocline.engine.linux.GrowingBuffer;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
@@ -85,8 +86,8 @@ record Frame(int id, int code, long[] words, byte[] payload) {
     return new Frame(id, outcome.code(), words, payload);
   }
 
-  /** Its data lies in the buffer, which holds {@link Request#MAX_DATA_BYTES}. */
-  Request toRequest(Op op, MemorySegment buffer) throws ProtocolException {
+  /** Its data lies in the buffer. */
+  Request toRequest(Op op, GrowingBuffer room) throws ProtocolException {
     long length = op.isRead() ? words[1] : payload.length;
     if (length < 0 || length > Request.MAX_DATA_BYTES) {
       throw new ProtocolException("a read of " + length + " bytes");
@@ -94,6 +95,7 @@ record Frame(int id, int code, long[] words, byte[] payload) {
     if ((op == Op.WRITE || op == Op.COPY_WRITE) && words[1] != length) {
       throw new ProtocolException("a write of " + words[1] + " bytes carries " + length);
     }
+    MemorySegment buffer = room.reserve((int) Math.max(length, payload.length));
     MemorySegment.copy(payload, 0, buffer, ValueLayout.JAVA_BYTE, 0, payload.length);
     return new Request(op, words[0], words[1], words[2], buffer.asSlice(0, length));
   }
@@ -112,13 +114,26 @@ record Frame(int id, int code, long[] words, byte[] payload) {
     return words[4];
   }
 
+  int encodedBytes() {
+    return HEADER_BYTES + payload.length;
+  }
+
   byte[] encode() {
-    ByteBuffer out = ByteBuffer.allocate(HEADER_BYTES + payload.length);
+    ByteBuffer out = ByteBuffer.allocate(encodedBytes());
+    encode(out);
+    return out.array();
+  }
+
+  /** Adds the frame to a buffer that has an array. */
+  void encode(ByteBuffer out) {
+    int start = out.position();
     out.putInt(payload.length).putInt(id).putInt(code);
-    Arrays.stream(words).forEach(out::putLong);
-    out.putInt(checksum(payload, payload.length));
-    out.putInt(checksum(out.array(), out.position()));
-    return out.put(payload).array();
+    for (long word : words) {
+      out.putLong(word);
+    }
+    out.putInt(checksum(payload, 0, payload.length));
+    out.putInt(checksum(out.array(), start, out.position() - start));
+    out.put(payload);
   }
 
   /** Nothing is allocated for a length that has not been checked. */
@@ -127,7 +142,7 @@ record Frame(int id, int code, long[] words, byte[] payload) {
     source.fill(header);
     ByteBuffer in = ByteBuffer.wrap(header);
     int checked = HEADER_BYTES - Integer.BYTES;
-    if (in.getInt(checked) != checksum(header, checked)) {
+    if (in.getInt(checked) != checksum(header, 0, checked)) {
       throw new ProtocolException("a frame's header is garbled");
     }
     int length = in.getInt();
@@ -138,15 +153,15 @@ record Frame(int id, int code, long[] words, byte[] payload) {
     Frame frame = new Frame(id, in.getInt(), new long[WORDS], new byte[length]);
     Arrays.setAll(frame.words, _ -> in.getLong());
     source.fill(frame.payload);
-    if (in.getInt() != checksum(frame.payload, length)) {
+    if (in.getInt() != checksum(frame.payload, 0, length)) {
       throw new ProtocolException("a frame's payload is garbled");
     }
     return frame;
   }
 
-  private static int checksum(byte[] bytes, int length) {
+  private static int checksum(byte[] bytes, int start, int length) {
     CRC32C crc = new CRC32C();
-    crc.update(bytes, 0, length);
+    crc.update(bytes, start, length);
     return (int) crc.getValue();
   }
 }

@@ -5,6 +5,7 @@ import io.thermocline.engine.copy.Opening;
 import io.thermocline.engine.copy.Request;
 import io.thermocline.engine.copy.Session;
 import io.thermocline.engine.copy.UnreachableException;
+import io.thermocline.engine.reactor.Sockets;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -63,7 +64,7 @@ public final class PeerClient {
             .orElseThrow(
                 () ->
                     new UnreachableException(node + " has no peer address; is its agent running?"));
-    Socket socket = new Socket();
+    Socket socket = Sockets.newSocket();
     try {
       socket.connect(address, (int) timeouts.connect().toMillis());
       return new RemoteSession(node, Channel.over(socket, true, tls, timeouts.silence()), timeouts);

@@ -3,6 +3,7 @@ package io.thermocline.engine.peer;
 import io.thermocline.engine.admission.Admission;
 import io.thermocline.engine.block.ErrorLog;
 import io.thermocline.engine.copy.Copies;
+import io.thermocline.engine.reactor.Sockets;
 import io.thermocline.engine.volume.Volumes;
 import java.io.EOFException;
 import java.io.IOException;
@@ -14,7 +15,6 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
@@ -29,7 +29,7 @@ public final class PeerServer implements AutoCloseable {
 
   private static final Duration AFTER_FAILED_ACCEPT = Duration.ofMillis(100);
 
-  private final ServerSocket listener = new ServerSocket();
+  private final ServerSocket listener = Sockets.newListener();
   private final Copies copies;
   private final Optional<Supplier<SSLContext>> tls;
   private final Timeouts timeouts;
@@ -37,9 +37,7 @@ public final class PeerServer implements AutoCloseable {
   private final Admission<Socket> admission;
   private final ErrorLog errors = new ErrorLog("the peer server");
 
-  /**
-   * Bounded by the connections and their windows. A stalled disk holds up only its own requests.
-   */
+  /** For handshakes, whose number is bounded. They compute for too long to run on a reactor. */
   private final ExecutorService threads =
       Executors.newCachedThreadPool(Thread.ofPlatform().name("peer-server-", 0).daemon().factory());
 
@@ -90,7 +88,7 @@ public final class PeerServer implements AutoCloseable {
   private void accept() {
     while (!listener.isClosed()) {
       try {
-        start(listener.accept());
+        start(Sockets.accept(listener));
       } catch (IOException e) {
         if (!listener.isClosed()) {
           errors.record("accepting a connection", e);
@@ -110,24 +108,31 @@ public final class PeerServer implements AutoCloseable {
   }
 
   private void serve(Socket socket) {
-    try (Channel channel = Channel.over(socket, false, tls, timeouts.silence())) {
+    try {
+      Channel channel = Channel.over(socket, false, tls, timeouts.silence());
       channel.timeOutReadsAfter(timeouts.silence().multipliedBy(3));
       ServedConnection connection =
-          new ServedConnection(channel, copies, threads, e -> errors.record("a request", e));
+          new ServedConnection(channel, copies, e -> errors.record("a request", e));
       if (admission.admit(socket)) {
-        connection.run();
+        connection.start(
+            channel.workers("peer-server"), ServedConnection.WORKERS, why -> end(socket, why));
       } else {
         connection.turnAway(
             "it has its limit of %d peer connections; move volumes to other nodes"
                 .formatted(maxConnections));
+        admission.leave(socket);
       }
-    } catch (EOFException | SocketException | RejectedExecutionException _) {
-      // The head has hung up, or the server is closing.
-    } catch (IOException | RuntimeException e) {
-      errors.record("a connection from " + socket.getInetAddress().getHostAddress(), e);
-    } finally {
-      admission.leave(socket);
+    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+      end(socket, e);
     }
+  }
+
+  private void end(Socket socket, Throwable why) {
+    // With these two the head has hung up, or the server is closing.
+    if (!(why instanceof EOFException || why instanceof SocketException)) {
+      errors.record("a connection from " + socket.getInetAddress().getHostAddress(), why);
+    }
+    admission.leave(socket);
   }
 
   /** Close it before the engine, so that heads see a node that is away, and not failing disks. */

@@ -16,13 +16,17 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** The head's end of a connection. Callers send; one thread receives, and keeps the peer alive. */
+/**
+ * The head's end of a connection. Callers send. One fiber receives and keeps the peer alive, and
+ * another watches the time, which would cost each request a timer.
+ */
 final class RemoteSession implements Session {
   private static final int ROUND_TRIP_WEIGHT = 8;
 
@@ -33,18 +37,21 @@ final class RemoteSession implements Session {
   private final AtomicInteger lastId = new AtomicInteger();
   private final Map<Integer, Call> unanswered = new ConcurrentHashMap<>();
   private final AtomicReference<@Nullable String> whyOver = new AtomicReference<>();
+  private final CountDownLatch over = new CountDownLatch(1);
   private volatile Greeting greeting = new Greeting(Greeting.UNFINISHED, false);
   private volatile CopyStatus status = CopyStatus.UNKNOWN;
   private volatile long roundTripNanos;
 
   private static final class Call {
     final boolean inWindow;
+    final boolean awaited;
     final long startNanos = System.nanoTime();
     final CountDownLatch ended = new CountDownLatch(1);
     volatile @Nullable Frame answer;
 
-    Call(boolean inWindow) {
+    Call(boolean inWindow, boolean awaited) {
       this.inWindow = inWindow;
+      this.awaited = awaited;
     }
   }
 
@@ -53,7 +60,9 @@ final class RemoteSession implements Session {
     this.channel = channel;
     this.timeouts = timeouts;
     channel.timeOutReadsAfter(timeouts.keepAlive());
-    Thread.ofPlatform().name("peer-" + node).daemon().start(this::receive);
+    Executor workers = channel.workers("peer-" + node);
+    workers.execute(this::receive);
+    workers.execute(this::watchTime);
   }
 
   void open(Opening opening) throws IOException {
@@ -85,7 +94,7 @@ final class RemoteSession implements Session {
             timeouts.request(), nanos -> window.tryAcquire(nanos, TimeUnit.NANOSECONDS))) {
       stop(stalled());
     }
-    Call call = new Call(inWindow);
+    Call call = new Call(inWindow, true);
     unanswered.put(frame.id(), call);
     try {
       channel.send(frame, () -> {});
@@ -99,8 +108,12 @@ final class RemoteSession implements Session {
   }
 
   private byte[] await(Call call) throws IOException {
-    Duration left = timeouts.request().minusNanos(System.nanoTime() - call.startNanos);
-    Waits.uninterruptibly(left, nanos -> call.ended.await(nanos, TimeUnit.NANOSECONDS));
+    Waits.uninterruptibly(
+        Duration.ZERO,
+        _ -> {
+          call.ended.await();
+          return true;
+        });
     Frame answer = call.answer;
     if (answer == null) {
       throw end(stalled());
@@ -112,6 +125,28 @@ final class RemoteSession implements Session {
       stop(String.valueOf(e.getMessage()));
       throw lost(e.getMessage());
     }
+  }
+
+  private void watchTime() {
+    for (long left = nanosLeft(); left > 0; left = nanosLeft()) {
+      if (Waits.uninterruptibly(
+          Duration.ofNanos(left), nanos -> over.await(nanos, TimeUnit.NANOSECONDS))) {
+        return;
+      }
+    }
+    stop(stalled());
+  }
+
+  /** Until the oldest request is late. One that begins meanwhile has longer. */
+  private long nanosLeft() {
+    long nowNanos = System.nanoTime();
+    long oldestNanos =
+        unanswered.values().stream()
+            .filter(call -> call.awaited)
+            .mapToLong(call -> nowNanos - call.startNanos)
+            .max()
+            .orElse(0);
+    return timeouts.request().toNanos() - oldestNanos;
   }
 
   private String stalled() {
@@ -157,7 +192,7 @@ final class RemoteSession implements Session {
     channel.sendIfIdle(
         () -> {
           int id = lastId.incrementAndGet();
-          unanswered.put(id, new Call(false));
+          unanswered.put(id, new Call(false, false));
           return Frame.request(id, Request.of(Op.PING));
         });
   }
@@ -174,6 +209,7 @@ final class RemoteSession implements Session {
   private void stop(String why) {
     if (whyOver.compareAndSet(null, why)) {
       channel.close();
+      over.countDown();
       window.release(Integer.MAX_VALUE / 2);
       unanswered.values().forEach(call -> call.ended.countDown());
     }

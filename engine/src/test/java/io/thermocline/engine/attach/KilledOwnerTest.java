@@ -45,7 +45,8 @@ class KilledOwnerTest extends AttachedDevice {
         Shell.start(
             "exec "
                 + launcher
-                + " $1/bin/java --enable-native-access=ALL-UNNAMED -cp $2 \"$3\" $4"
+                + " $1/bin/java --enable-native-access=ALL-UNNAMED"
+                + " --add-opens=java.base/java.lang=ALL-UNNAMED -cp $2 \"$3\" $4"
                 + " 2>/dev/null",
             System.getProperty("java.home"),
             System.getProperty("java.class.path"),

@@ -28,11 +28,15 @@ class FuseServerTest {
   private Frames frames;
 
   private Path serve(BlockDevice device, int maxWorkers) throws Exception {
+    return serve(device, maxWorkers, Duration.ofMillis(50));
+  }
+
+  private Path serve(BlockDevice device, int maxWorkers, Duration linger) throws Exception {
     assumeTrue(Attachments.whyUnavailable().isEmpty(), () -> Attachments.whyUnavailable().get());
-    Crew crew = new Crew(maxWorkers, Duration.ofMillis(50));
+
     descriptor = FuseMount.mount(mount);
     frames = Frames.create(true);
-    server = new FuseServer(descriptor, frames, "crew", "file", device, crew).start();
+    server = new FuseServer(descriptor, frames, "crew", "file", device, maxWorkers, linger).start();
     return mount.resolve("file");
   }
 
@@ -41,16 +45,17 @@ class FuseServerTest {
     if (server != null) {
       FuseMount.unmount(mount);
       server.stop();
+      assertThat(workers()).isZero();
       SystemCalls.close(descriptor);
       SystemCalls.close(frames.memory().descriptor());
-      await().until(() -> workers().isEmpty());
     }
   }
 
-  private static List<Thread> workers() {
-    return Thread.getAllStackTraces().keySet().stream()
-        .filter(thread -> thread.getName().equals("fuse-crew"))
-        .toList();
+  /** Each pins a frame of 260 KiB, and nothing else takes shared memory but one page. */
+  private long workers() throws Exception {
+    String blocks = "stat -L -c %b /proc/$1/fd/$2";
+    String taken = Shell.run(blocks, ProcessHandle.current().pid(), frames.memory().descriptor());
+    return Long.parseLong(taken) * 512 / (260 << 10);
   }
 
   @Test
@@ -68,18 +73,13 @@ class FuseServerTest {
         Shell.start(
             "exec 3<$1; for i in $(seq 20); do dd if=$1 of=/dev/null count=1 & done; wait", file);
     try {
-      await().until(() -> workers().size() == 12 && reads.get() > 0);
+      await().until(() -> workers() == 12 && reads.get() == 12);
     } finally {
       disk.complete(null);
     }
     assertThat(readers.waitFor()).isZero();
     assertThat(reads).hasValue(20);
-    await().until(() -> workers().size() <= Crew.MAX_LISTENING);
-    String blocks = "stat -L -c %b /proc/$1/fd/$2";
-    String idle = Shell.run(blocks, ProcessHandle.current().pid(), frames.memory().descriptor());
-    assertThat(Long.parseLong(idle) * 512)
-        .as("bytes of shared memory: whole frames for the listeners, and no others")
-        .isBetween(256L << 10, 2L << 20);
+    await().until(() -> workers() == 1);
   }
 
   @Test
@@ -98,20 +98,29 @@ class FuseServerTest {
 
   @Test
   void requestsAllocateNothing() throws Exception {
-    Path file = serve(new Sink(), 1);
+    Path file = serve(new Sink(), 4, Duration.ofMinutes(1));
     String load = "dd if=$1 of=$1 bs=512 count=20000 conv=notrunc";
-    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-    long worker = workers().getFirst().threadId();
-
     // The first rounds link and compile the code.
     await()
         .atMost(Duration.ofSeconds(60))
         .untilAsserted(
             () -> {
-              long before = threads.getThreadAllocatedBytes(worker);
+              long before = allocatedByReactors();
               Shell.run(load, file);
-              assertThat(threads.getThreadAllocatedBytes(worker) - before).isLessThan(20000);
+              assertThat(allocatedByReactors() - before).isBetween(0L, 20000L);
             });
+  }
+
+  private static long allocatedByReactors() {
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    List<Thread> drivers =
+        Thread.getAllStackTraces().keySet().stream()
+            .filter(thread -> thread.getName().matches("io-\\d+"))
+            .toList();
+    assertThat(drivers).isNotEmpty();
+    return drivers.stream()
+        .mapToLong(thread -> threads.getThreadAllocatedBytes(thread.threadId()))
+        .sum();
   }
 
   private static final class Sink implements BlockDevice {

@@ -84,7 +84,7 @@ public final class NbdFuzzer implements FuzzTarget {
     ByteBuffer sent = ByteBuffer.wrap(input);
     Referee referee = new Referee(input);
     new Connection(
-            new Wire(new FuzzedClient(sent, referee::hear)), Runnable::run, NbdFuzzer::failed)
+            new Wire(new FuzzedClient(sent, referee::hear)), Runnable::run, 1, NbdFuzzer::failed)
         .serve(
             Map.of("data", new Export("data", referee, new ErrorLog("data"))),
             () -> {
@@ -95,7 +95,7 @@ public final class NbdFuzzer implements FuzzTarget {
     check(referee.isUntouched(), "the device was used with no reply");
   }
 
-  private static void failed(Exception e) {
+  private static void failed(Throwable e) {
     if (!(e instanceof IOException)) {
       throw new AssertionError("a connection has failed unchecked", e);
     }

@@ -99,7 +99,13 @@ public final class ServingEndFuzzer implements FuzzTarget {
               false,
               Optional.empty(),
               Duration.ZERO)) {
-        new ServedConnection(channel, node.copies, Runnable::run, ServingEndFuzzer::failed).run();
+        List<Throwable> ends = new ArrayList<>();
+        new ServedConnection(channel, node.copies, ServingEndFuzzer::failed)
+            .start(Runnable::run, 1, ends::add);
+        if (!(ends.getFirst() instanceof IOException)) {
+          throw new AssertionError(ends.getFirst());
+        }
+        watch.checkUnchanged();
       } catch (IOException _) {
         watch.checkUnchanged();
       }
@@ -113,7 +119,7 @@ public final class ServingEndFuzzer implements FuzzTarget {
     }
   }
 
-  private static void failed(Exception e) {
+  private static void failed(Throwable e) {
     if (!(e instanceof IOException)) {
       throw new AssertionError("a request has failed unchecked", e);
     }

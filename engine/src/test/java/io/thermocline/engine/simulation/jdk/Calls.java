@@ -1,8 +1,18 @@
 package io.thermocline.engine.simulation.jdk;
 
+import io.thermocline.engine.linux.Pages;
+import io.thermocline.engine.reactor.Reactors;
+import io.thermocline.engine.reactor.Sockets;
+import io.thermocline.engine.simulation.network.SimulatedServerSocket;
+import io.thermocline.engine.simulation.network.SimulatedSocket;
 import io.thermocline.engine.simulation.scheduler.Dice;
 import io.thermocline.engine.simulation.scheduler.Scheduler;
 import io.thermocline.engine.simulation.scheduler.Task;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Collection;
@@ -12,6 +22,7 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadFactory;
@@ -43,6 +54,51 @@ public final class Calls {
       task.park(nanos);
     }
   }
+
+  @Replaces(LockSupport.class)
+  public static void park() {
+    parkNanos(Scheduler.FOREVER);
+  }
+
+  @Replaces(LockSupport.class)
+  public static void unpark(Thread thread) {
+    Task.of(thread).wake();
+  }
+
+  /** The other tasks may or may not get a turn, as on a reactor. */
+  @Replaces(Reactors.class)
+  public static void pause() {
+    Scheduler.mayPreempt();
+  }
+
+  @Replaces(Sockets.class)
+  public static Socket newSocket() throws IOException {
+    return new SimulatedSocket();
+  }
+
+  @Replaces(Sockets.class)
+  public static ServerSocket newListener() throws IOException {
+    return new SimulatedServerSocket();
+  }
+
+  @Replaces(Sockets.class)
+  public static Socket accept(ServerSocket listener) throws IOException {
+    return listener.accept();
+  }
+
+  @Replaces(Sockets.class)
+  public static Executor workersOf(Socket socket, String name) {
+    return new SimulatedExecutor(currentTask().group());
+  }
+
+  /** A task that is killed frees nothing, so the collector has to. */
+  @Replaces(Pages.class)
+  public static MemorySegment allocate(long lengthBytes) {
+    return Arena.ofAuto().allocate(lengthBytes, 4096);
+  }
+
+  @Replaces(Pages.class)
+  public static void free(MemorySegment buffer) {}
 
   @Replaces(UUID.class)
   public static UUID randomUUID() {

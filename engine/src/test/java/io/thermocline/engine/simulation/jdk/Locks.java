@@ -134,6 +134,11 @@ public final class Locks {
     }
 
     @Override
+    public void await() throws InterruptedException {
+      waiters.awaitInterruptibly(() -> getCount() == 0, Scheduler.FOREVER);
+    }
+
+    @Override
     public void countDown() {
       super.countDown();
       waiters.wakeAll();

@@ -123,20 +123,34 @@ public final class Task {
   /** What the engine takes for this task's thread. It is never started. */
   public Thread asThread() {
     if (thread == null) {
-      thread =
-          new Thread(name) {
-            @Override
-            public void interrupt() {
-              Task.this.interrupt();
-            }
-
-            @Override
-            public boolean isInterrupted() {
-              return Task.this.interrupted;
-            }
-          };
+      thread = new AsThread();
     }
     return thread;
+  }
+
+  /** The opposite of {@link #asThread}. */
+  public static Task of(Thread thread) {
+    return ((AsThread) thread).task();
+  }
+
+  private final class AsThread extends Thread {
+    AsThread() {
+      super(name);
+    }
+
+    Task task() {
+      return Task.this;
+    }
+
+    @Override
+    public void interrupt() {
+      Task.this.interrupt();
+    }
+
+    @Override
+    public boolean isInterrupted() {
+      return Task.this.interrupted;
+    }
   }
 
   @Override
