@@ -13,6 +13,8 @@ import java.time.Instant;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs the real launcher in a tiny checkout, with stand-ins for Maven and Java. */
 class LauncherTest {
@@ -45,7 +47,12 @@ class LauncherTest {
   }
 
   private Run launch() throws Exception {
-    ProcessBuilder builder = new ProcessBuilder("./link", "two words").directory(folder.toFile());
+    return launch("two words", "");
+  }
+
+  private Run launch(String argument, String javaOptions) throws Exception {
+    ProcessBuilder builder = new ProcessBuilder("./link", argument).directory(folder.toFile());
+    builder.environment().put("THERMOCLINE_JAVA_OPTS", javaOptions);
     builder.environment().put("PATH", folder.resolve("bin") + ":" + System.getenv("PATH"));
     Process process = builder.start();
     String out = new String(process.getInputStream().readAllBytes(), UTF_8);
@@ -60,6 +67,30 @@ class LauncherTest {
     assertThat(run.out())
         .startsWith(run.pid() + "\n<@" + checkout.toRealPath() + "/bin/java.options>")
         .endsWith("my checkout/cli/target/thermocline.jar><two words>");
+  }
+
+  @Test
+  void anEngineGetsItsOptionsBeforeThoseOfTheUser() throws Exception {
+    assertThat(launch("node", "-Xmx1g").out()).contains("/bin/node.options><-Xmx1g><-jar>");
+    assertThat(launch("serve", "").out()).contains("/bin/node.options><-jar>");
+    assertThat(launch("keeper", "").out()).doesNotContain("node.options");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"-Xmx96m", "-XX:+UseSerialGC", "-XX:+UseParallelGC", "-XX:+UseZGC"})
+  void javaStartsWithTheOptionsOfAnEngineAndThisOne(String option) throws Exception {
+    Path bin = Path.of(System.getProperty("thermocline.root"), "bin");
+    Process java =
+        new ProcessBuilder(
+                System.getProperty("java.home") + "/bin/java",
+                "@" + bin.resolve("java.options"),
+                "@" + bin.resolve("node.options"),
+                option,
+                "-version")
+            .redirectErrorStream(true)
+            .start();
+    String said = new String(java.getInputStream().readAllBytes(), UTF_8);
+    assertThat(java.waitFor()).as(said).isZero();
   }
 
   @Test
