@@ -90,6 +90,10 @@ public record SlotRecord(
         && checksums.intact(table, at, BYTES, slot);
   }
 
+  static boolean hasUnsyncedChunks(ByteBuffer table, int at) {
+    return table.getLong(at + WRITTEN) != table.getLong(at + SYNCED);
+  }
+
   static SlotRecord decode(ByteBuffer table, int at) {
     return new SlotRecord(
         table.getLong(at + LAYER),

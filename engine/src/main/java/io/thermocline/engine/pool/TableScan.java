@@ -92,9 +92,9 @@ final class TableScan {
       records.put(at, mirrored, at, SlotRecord.BYTES);
       repaired++;
     }
-    SlotRecord record = SlotRecord.decode(records, at);
-    boolean unsynced = record.written() != record.synced();
+    boolean unsynced = SlotRecord.hasUnsyncedChunks(records, at);
     if (unsynced) {
+      SlotRecord record = SlotRecord.decode(records, at);
       long kept = cacheSurvived ? record.written() : record.synced();
       record.withChunks(kept, kept).encode(records, at, slot, checksums);
     }

@@ -128,8 +128,7 @@ public final class NodeRanges {
         new RangeSurvey(
             pools.stream().map(Pool::name).toList(),
             pools.stream().mapToLong(Pool::capacityBytes).sum(),
-            seconds,
-            Math.toIntExact(pools.stream().mapToLong(Pool::usedBytes).sum() / Engine.EXTENT_BYTES));
+            seconds);
     Map<String, RangeQuery.Share> shares = new HashMap<>();
     query.volumes().forEach(share -> shares.put(share.volume(), share));
     for (Volume volume : engine.volumes()) {

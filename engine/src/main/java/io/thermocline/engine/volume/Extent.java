@@ -32,7 +32,7 @@ public final class Extent extends Exclusion {
   /** A new one has only zeros, so it is safe to read this without the monitor. */
   private @Nullable Heat heat;
 
-  private Holding holding;
+  private volatile Holding holding;
   private int slot;
   private long version;
   private long written;
@@ -59,13 +59,17 @@ public final class Extent extends Exclusion {
 
   Extent(Holding holding, int slot, SlotRecord record) {
     this(slot, record);
-    claim(holding);
+    claim(holding, null);
   }
 
-  /** Counts a user, of whom the first is charged. Returns whether the extent holds data. */
-  synchronized boolean claim(Holding user) {
+  /**
+   * Counts a user. The first is charged, and brings the heat that was saved. Returns whether the
+   * extent holds data.
+   */
+  synchronized boolean claim(Holding user, @Nullable Heat saved) {
     if (countUsers(1) == 1) {
       holding = user;
+      heat = saved;
       user.countExtents(1);
       if (damaged() != 0) {
         enlistIfFlawed();
@@ -127,7 +131,8 @@ public final class Extent extends Exclusion {
     holding = next;
   }
 
-  public synchronized Pool pool() {
+  /** It takes no lock, so that a walk over all extents does not wait for each to be fetched. */
+  public Pool pool() {
     return holding.pool();
   }
 
@@ -148,16 +153,6 @@ public final class Extent extends Exclusion {
       heat = new Heat();
     }
     return heat;
-  }
-
-  /**
-   * Before it is in use. An extent that moved lately may have heat on two pools; the later access
-   * tells which counts.
-   */
-  void restoreHeat(Heat saved) {
-    if (heat == null || saved.lastAccessSeconds() >= heat.lastAccessSeconds()) {
-      heat = saved;
-    }
   }
 
   /** The last of a head's write periods in which the extent changed; zero if none is known. */

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Puts a family together from the slot records on its pools, all of which must be open. It sorts
@@ -51,11 +52,8 @@ final class VolumeLoader {
       holder.free(unused(holder));
     }
     // No extent has been changed so far, so a load that has failed can be tried again.
-    members.forEach(this::claim);
-    for (Inventory holder : holders) {
-      layers.keySet().forEach(layer -> restoreHeat(holder, layer));
-      holder.claim(this::isOurs);
-    }
+    layers.forEach(this::claim);
+    holders.forEach(holder -> holder.claim(this::isOurs));
   }
 
   /** Whether a member may have been given an extent that holds no data. */
@@ -131,32 +129,43 @@ final class VolumeLoader {
         .toList();
   }
 
-  private void claim(VolumeSpace member) {
-    for (List<Part> layer : layersOf(member)) {
-      for (Part part : layer) {
-        Holding holding = member.holding(part.holder.pool());
-        for (Extent extent : part.extents) {
-          if (member.has(extent)) {
-            anyEmpty |= !extent.claim(holding);
+  /** In the order of the extents in memory. In that of their heat, each would miss the caches. */
+  private void claim(long layer, List<Part> parts) {
+    HeatByIndex heat = new HeatByIndex();
+    holders.forEach(holder -> holder.unclaimed().forEachHeat(layer, heat::offer));
+    for (VolumeSpace member : members) {
+      for (Part part : parts) {
+        Holding holding = member.holdings().get(part.holder.pool());
+        if (holding != null && member.entry().lineage().contains(layer)) {
+          for (Extent extent : part.extents) {
+            if (member.has(extent)) {
+              anyEmpty |= !extent.claim(holding, heat.get(extent.index()));
+            }
           }
         }
       }
     }
   }
 
-  private void restoreHeat(Inventory holder, long layer) {
-    List<VolumeSpace> users =
-        members.stream().filter(member -> member.entry().lineage().contains(layer)).toList();
-    holder.unclaimed().forEachHeat(layer, (heat, index) -> restoreHeat(users, layer, index, heat));
-  }
+  /** The saved heat of one layer. */
+  private static final class HeatByIndex {
+    private static final int PAGE = 4096;
 
-  private static void restoreHeat(List<VolumeSpace> users, long layer, int index, Heat saved) {
-    for (VolumeSpace user : users) {
-      Extent extent = user.extents().get(index);
-      if (extent != null && extent.layer() == layer) {
-        extent.restoreHeat(saved);
-        return;
+    private final Heat[][] pages = new Heat[Masks.END_INDEX / PAGE][];
+
+    /** An extent that moved lately may have heat on two pools; the later access tells which. */
+    void offer(Heat heat, int index) {
+      Heat other = get(index);
+      if (other == null || heat.lastAccessSeconds() >= other.lastAccessSeconds()) {
+        if (pages[index / PAGE] == null) {
+          pages[index / PAGE] = new Heat[PAGE];
+        }
+        pages[index / PAGE][index % PAGE] = heat;
       }
+    }
+
+    @Nullable Heat get(int index) {
+      return pages[index / PAGE] == null ? null : pages[index / PAGE][index % PAGE];
     }
   }
 }

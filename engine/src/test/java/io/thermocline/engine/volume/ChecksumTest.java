@@ -64,6 +64,25 @@ class ChecksumTest {
   }
 
   @Test
+  void withMoreToSealThanALookTakesEachExtentGetsItsTurn() throws IOException {
+    Extent first = volume().extents().getFirst();
+    Sectors.write(volume(), 0, 1, 2);
+    Sectors.write(volume(), Long.SIZE * PER_CHUNK, 1, 2);
+    Extent second = volume().extents().getLast();
+    Scrub scrub = new Scrub(node.fast(), node.engine::volumes);
+    scrub.look(1);
+
+    assertThat(scrub.look(1)).as("a seal, which is not run, and a flush").hasSize(2);
+    scrub.look(1).forEach(Scrub.Step::run);
+    assertThat(List.of(first.sealed(), second.sealed())).containsExactly(false, true);
+
+    scrub.look(1);
+    scrub.look(1).forEach(Scrub.Step::run);
+    assertThat(first.sealed()).isTrue();
+    assertThat(volume().extents()).allMatch(extent -> extent.unrestIfAny() == null);
+  }
+
+  @Test
   void aFlippedBitFailsItsChunkAloneAndMarksThePool() throws IOException {
     assertThat(scrubbed()).isEmpty();
     assertThat(node.fast().faults()).isZero();

@@ -18,7 +18,8 @@ import java.util.stream.Stream;
  * <p>Each segment starts as one range. A range is halved at its midpoint while it carries much of
  * the node's load, while its load lies mostly in one half, or while it is too large to move in one
  * piece. So hot data ends in small ranges, and cold data in large ones. Extents are rows in a few
- * arrays, since a node has millions.
+ * arrays, since a node has millions, and those of a range that will not be halved become one row
+ * for each pool when their segment ends.
  */
 public final class RangeSurvey {
   /** A survey has at most this many ranges more than segments. */
@@ -32,15 +33,19 @@ public final class RangeSurvey {
   private static final double LOPSIDED_SHARE = 0.8;
   private static final double LARGEST_SPACE_SHARE = 1.0 / 32;
 
+  /** Fewer rows than this are not worth merging. */
+  private static final int FEW_ROWS = 16;
+
   private final List<String> pools;
   private final long capacityBytes;
   private final double leastRate;
   private final List<Rows> segments = new ArrayList<>();
   private int rows;
-  private int[] indexOf;
-  private short[] poolOf;
-  private int[] lastAccessOf;
-  private int[] lastMoveOf;
+  private int[] indexOf = new int[0];
+  private int[] extentsOf = new int[0];
+  private short[] poolOf = new short[0];
+  private int[] lastAccessOf = new int[0];
+  private int[] lastMoveOf = new int[0];
 
   /** The few rows that have a load, in order. {@code rising} goes by position among these. */
   private int[] busyRows = new int[16];
@@ -56,15 +61,6 @@ public final class RangeSurvey {
 
   /** {@code countedSeconds} is the time over which the extents' rates were taken. */
   public RangeSurvey(List<String> pools, long capacityBytes, double countedSeconds) {
-    this(pools, capacityBytes, countedSeconds, 0);
-  }
-
-  /** With room for this many extents from the start. */
-  public RangeSurvey(List<String> pools, long capacityBytes, double countedSeconds, int extents) {
-    indexOf = new int[extents];
-    poolOf = new short[extents];
-    lastAccessOf = new int[extents];
-    lastMoveOf = new int[extents];
     leastRate = FEWEST_REQUESTS / countedSeconds;
     this.pools = List.copyOf(pools);
     this.capacityBytes = capacityBytes;
@@ -75,11 +71,13 @@ public final class RangeSurvey {
     if (rows == indexOf.length) {
       int room = rows + rows / 2 + 16;
       indexOf = Arrays.copyOf(indexOf, room);
+      extentsOf = Arrays.copyOf(extentsOf, room);
       poolOf = Arrays.copyOf(poolOf, room);
       lastAccessOf = Arrays.copyOf(lastAccessOf, room);
       lastMoveOf = Arrays.copyOf(lastMoveOf, room);
     }
     indexOf[rows] = index;
+    extentsOf[rows] = 1;
     poolOf[rows] = (short) pool;
     lastAccessOf[rows] = (int) heat.lastAccessSeconds();
     lastMoveOf[rows] = (int) heat.lastMoveSeconds();
@@ -95,7 +93,52 @@ public final class RangeSurvey {
 
   /** Adds the segment that the extents since the last one belong to. */
   public void endSegment(String volume, Span span) {
-    segments.add(new Rows(volume, span, segments.isEmpty() ? 0 : segments.getLast().end(), rows));
+    int first = segments.isEmpty() ? 0 : segments.getLast().end();
+    rows = merge(new Rows(volume, span, first, rows), first);
+    segments.add(new Rows(volume, span, first, rows));
+  }
+
+  /** Moves a range's new rows down to {@code to}, merged where they can be. Returns their end. */
+  private int merge(Rows range, int to) {
+    int count = range.end() - range.first();
+    if (count <= FEW_ROWS || range.span().extents() == 1) {
+      return shift(range, to);
+    }
+    if (busyBefore(range.first()) == busyBefore(range.end())
+        && urgeOfSize(count * Span.EXTENT_BYTES) <= 1) {
+      return mergeByPool(range, to);
+    }
+    List<Rows> halves = halves(range);
+    return merge(halves.getLast(), merge(halves.getFirst(), to));
+  }
+
+  private int shift(Rows range, int to) {
+    int count = range.end() - range.first();
+    for (int i = busyBefore(range.first()), end = busyBefore(range.end()); i < end; i++) {
+      busyRows[i] -= range.first() - to;
+    }
+    for (Object column : List.of(indexOf, extentsOf, poolOf, lastAccessOf, lastMoveOf)) {
+      System.arraycopy(column, range.first(), column, to, count);
+    }
+    return to + count;
+  }
+
+  private int mergeByPool(Rows range, int to) {
+    int[] extentsOn = extentsOn(range);
+    int lastAccess = (int) latest(lastAccessOf, range);
+    int lastMove = (int) latest(lastMoveOf, range);
+    int row = to;
+    for (int pool = 0; pool < extentsOn.length; pool++) {
+      if (extentsOn[pool] > 0) {
+        // Any indexes of the range will do, so long as they rise.
+        indexOf[row] = indexOf[range.first() + row - to];
+        extentsOf[row] = extentsOn[pool];
+        poolOf[row] = (short) pool;
+        lastAccessOf[row] = lastAccess;
+        lastMoveOf[row++] = lastMove;
+      }
+    }
+    return row;
   }
 
   /** Says that the node's own tiering will bring the busiest extents onto these pools. */
@@ -136,12 +179,15 @@ public final class RangeSurvey {
     boolean lopsided = Math.max(left, right) > LOPSIDED_SHARE * (left + right);
     double busierHalf = Math.max(requests(range.first(), middle), requests(middle, range.end()));
     double loadShare = busierHalf < 2 * leastRate ? 0 : (left + right) / nodePressure;
-    double spaceShare = (double) bytes(range) / Math.max(1, capacityBytes);
     return new Part(
         range,
         Math.max(
             loadShare / (lopsided ? SMALLEST_LOAD_SHARE : LARGEST_LOAD_SHARE),
-            spaceShare / LARGEST_SPACE_SHARE));
+            urgeOfSize(bytes(range))));
+  }
+
+  private double urgeOfSize(long bytes) {
+    return (double) bytes / Math.max(1, capacityBytes) / LARGEST_SPACE_SHARE;
   }
 
   private List<Rows> halves(Rows range) {
@@ -174,19 +220,12 @@ public final class RangeSurvey {
   private RangeHeat sum(Rows range) {
     Load load = Load.NONE;
     double risingRequests = 0;
-    long lastAccess = 0;
-    long lastMove = 0;
     double[] requestsOn = new double[pools.size()];
-    int[] extentsOn = new int[pools.size()];
+    int[] extentsOn = extentsOn(range);
     for (int i = busyBefore(range.first()), end = busyBefore(range.end()); i < end; i++) {
       load = load.plus(loads.get(i));
       risingRequests += rising.get(i) ? loads.get(i).requests() : 0;
       requestsOn[poolOf[busyRows[i]]] += loads.get(i).requests();
-    }
-    for (int row = range.first(); row < range.end(); row++) {
-      lastAccess = Math.max(lastAccess, Integer.toUnsignedLong(lastAccessOf[row]));
-      lastMove = Math.max(lastMove, Integer.toUnsignedLong(lastMoveOf[row]));
-      extentsOn[poolOf[row]]++;
     }
     String pool =
         IntStream.range(0, pools.size())
@@ -204,11 +243,27 @@ public final class RangeSurvey {
         pool,
         load.requests() < leastRate ? Load.NONE : load,
         risingRequests > load.requests() / 2,
-        lastAccess,
-        lastMove);
+        latest(lastAccessOf, range),
+        latest(lastMoveOf, range));
   }
 
-  private static long bytes(Rows range) {
-    return (range.end() - range.first()) * Span.EXTENT_BYTES;
+  private int[] extentsOn(Rows range) {
+    int[] extentsOn = new int[pools.size()];
+    for (int row = range.first(); row < range.end(); row++) {
+      extentsOn[poolOf[row]] += extentsOf[row];
+    }
+    return extentsOn;
+  }
+
+  private static long latest(int[] seconds, Rows range) {
+    long latest = 0;
+    for (int row = range.first(); row < range.end(); row++) {
+      latest = Math.max(latest, Integer.toUnsignedLong(seconds[row]));
+    }
+    return latest;
+  }
+
+  private long bytes(Rows range) {
+    return Arrays.stream(extentsOf, range.first(), range.end()).sum() * Span.EXTENT_BYTES;
   }
 }

@@ -13,6 +13,30 @@ class RangeSurveyTest {
   private static final Load BUSY = new Load(90, 10, 300, 100);
 
   @Test
+  void idleExtentsAroundHotDataAreSummedUpExactly() {
+    RangeSurvey survey = new RangeSurvey(List.of("hdd", "ssd"), HUGE, 120);
+    for (int index = 0; index < 2048; index++) {
+      Heat heat = new Heat();
+      heat.record(false, 0, 1000 + index);
+      survey.addExtent(index, index % 4 == 0 ? 0 : 1, index % 1024 == 601 ? BUSY : Load.NONE, heat);
+      if (index % 1024 == 1023) {
+        survey.endSegment("v", new Span(index - 1023, index + 1));
+      }
+    }
+
+    List<RangeHeat> ranges = survey.ranges();
+
+    assertThat(ranges)
+        .hasSize(22)
+        .allMatch(range -> range.bytes() == range.span().extents() * Span.EXTENT_BYTES)
+        .allMatch(range -> range.lastAccessSeconds() == 999 + range.span().end())
+        .allMatch(range -> range.span().extents() < 4 || range.pool().equals("ssd"))
+        .filteredOn(range -> range.load().equals(BUSY))
+        .extracting(RangeHeat::span)
+        .containsExactly(new Span(601, 602), new Span(1625, 1626));
+  }
+
+  @Test
   void aSegmentIsHalvedDownToItsHotData() {
     RangeSurvey survey = new RangeSurvey(List.of("hdd", "ssd"), HUGE, 120);
     for (int index = 16; index < 32; index++) {
