@@ -39,6 +39,8 @@ final class Heads implements VolumeSource, AutoCloseable {
   private final Peers peers;
   private final Handover handover;
   private final Duration tick;
+  private final Duration refresh;
+  private final Rounds rounds;
   private final Map<String, Seat> seats = new ConcurrentHashMap<>();
 
   /** When each volume's device from an earlier process last asked for its head. */
@@ -53,7 +55,9 @@ final class Heads implements VolumeSource, AutoCloseable {
     this.engine = engine;
     this.peers = peers;
     this.handover = handover;
+    this.refresh = refresh;
     tick = Collections.min(List.of(refresh, TICK));
+    rounds = new Rounds("heads", tick, tick.dividedBy(10));
   }
 
   /** From now on the TieredVolumes decide, which must have been listed. */
@@ -89,7 +93,7 @@ final class Heads implements VolumeSource, AutoCloseable {
     Optional<TieredVolume> resource = cluster().volumes().anywhere(name);
     Seat seat = seats.get(name);
     if (seat != null) {
-      queue.addAfter(name, tick);
+      queue.addAfter(name, isSettled(seat) ? refresh : tick);
       if (isReplaced(seat, resource)) {
         end(seat, "volume " + name + " has been attached anew, here or elsewhere");
       } else if (!seat.isLeased() && !wasAskedFor(name) && !isWanted(seat, resource)) {
@@ -97,6 +101,16 @@ final class Heads implements VolumeSource, AutoCloseable {
       }
     }
     resource.filter(this::isHeadHere).ifPresent(this::seatFor);
+  }
+
+  /** Whether only a change that the watch announces can end it. The end of a lease is not one. */
+  private boolean isSettled(Seat seat) throws VolumeUnavailableException {
+    return cluster()
+        .volumes()
+        .get(seat.tenure().name())
+        .filter(now -> seat.belongsTo(now) && now.getStatus().epoch == seat.tenure().epoch())
+        .filter(this::isHeadHere)
+        .isPresent();
   }
 
   private static boolean isReplaced(Seat seat, Optional<TieredVolume> resource) {
@@ -175,7 +189,7 @@ final class Heads implements VolumeSource, AutoCloseable {
 
   private synchronized Seat seat(HeadNote note) {
     String name = note.tenure().name();
-    Seat fresh = new Seat(this::membership, engine, note, peers, tick);
+    Seat fresh = new Seat(this::membership, engine, note, peers, tick, rounds);
     if (closed) {
       fresh.end("the agent is stopping");
     } else {
@@ -317,5 +331,6 @@ final class Heads implements VolumeSource, AutoCloseable {
       last.forEach(seat -> end(seat, "the agent is stopping"));
     }
     last.forEach(Seat::awaitEnd);
+    rounds.close();
   }
 }

@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -33,7 +34,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * This node as one volume's head for one epoch: a thread that opens the head and looks after it.
+ * This node as one volume's head for one epoch. It has a thread while it opens the head and while
+ * it closes it. In between, it looks after the head in rounds that all seats share.
  */
 final class Seat {
   private static final Logger log = LoggerFactory.getLogger(Seat.class);
@@ -50,7 +52,12 @@ final class Seat {
   private final Peers peers;
   private final Duration tick;
   private final ErrorLog errors;
-  private final Thread thread;
+  private final Rounds rounds;
+  private final Runnable chore = this::step;
+  private final Thread opener;
+  private final Thread closer;
+  private final AtomicBoolean closerStarted = new AtomicBoolean();
+  private final Object stepping = new Object();
   private final Object opening = new Object();
   private volatile @Nullable Head head;
   private volatile IOException whyClosed = new IOException("its replicas have yet to answer");
@@ -64,20 +71,24 @@ final class Seat {
       Engine engine,
       HeadNote note,
       Peers peers,
-      Duration tick) {
+      Duration tick,
+      Rounds rounds) {
     this.membership = membership;
     this.engine = engine;
     this.note = note;
     this.peers = peers;
     this.tick = tick;
+    this.rounds = rounds;
     tenure = note.tenure();
     inherited = note.layout().isPresent();
     errors = new ErrorLog("the head of " + tenure.name());
-    thread = Thread.ofPlatform().name("head-" + tenure.name()).daemon().unstarted(this::run);
+    Thread.Builder threads = Thread.ofPlatform().name("head-" + tenure.name()).daemon();
+    opener = threads.unstarted(this::stepUntilOpen);
+    closer = threads.unstarted(this::closeHead);
   }
 
   void start() {
-    thread.start();
+    opener.start();
   }
 
   boolean belongsTo(TieredVolume other) {
@@ -263,19 +274,40 @@ final class Seat {
     }
   }
 
-  private void run() {
-    while (!ending) {
+  private void stepUntilOpen() {
+    step();
+    while (!ending && head == null) {
+      LockSupport.parkNanos((poolsTried() ? tick : tick.dividedBy(10)).toNanos());
+      step();
+    }
+    rounds.add(chore);
+  }
+
+  private void step() {
+    synchronized (stepping) {
       try {
-        lookAfter();
+        if (!ending) {
+          lookAfter();
+        }
       } catch (IOException | RuntimeException e) {
         if (!ending && (poolsTried() || inherited)) {
           errors.record("upkeep", e);
         }
       }
-      LockSupport.parkNanos((head == null && !poolsTried() ? tick.dividedBy(10) : tick).toNanos());
     }
-    head().ifPresent(Head::close);
-    errors.logTotals();
+  }
+
+  private void closeHead() {
+    try {
+      opener.join();
+    } catch (InterruptedException _) {
+      Thread.currentThread().interrupt();
+    }
+    rounds.remove(chore);
+    synchronized (stepping) {
+      head().ifPresent(Head::close);
+      errors.logTotals();
+    }
   }
 
   private void lookAfter() throws IOException {
@@ -345,13 +377,16 @@ final class Seat {
     ending = true;
     note.close();
     head().filter(Head::isLeased).ifPresent(open -> open.abandon(why));
-    LockSupport.unpark(thread);
+    LockSupport.unpark(opener);
+    if (closerStarted.compareAndSet(false, true)) {
+      closer.start();
+    }
   }
 
   /** After {@link #end}. A head that is still waiting for a peer by then is cut short. */
   void awaitEnd() {
     try {
-      if (!thread.join(STOP_TIMEOUT)) {
+      if (!closer.join(STOP_TIMEOUT)) {
         log.warn(
             "The head of {} has not closed after {} s", tenure.name(), STOP_TIMEOUT.toSeconds());
       }

@@ -1,5 +1,6 @@
 package io.thermocline.agent;
 
+import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.thermocline.crds.Names;
 import io.thermocline.crds.TieredVolume;
 import io.thermocline.crds.TieredVolumeStatus;
@@ -14,6 +15,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -23,6 +26,14 @@ final class VolumeReport {
   private final Api api;
   private final Engine engine;
   private final Damping damping;
+  private final Map<String, Said> said = new ConcurrentHashMap<>();
+
+  /**
+   * All that a report on a copy is made of, unless its use is due. Comparing this costs far less
+   * than trying the report on a clone of the resource, which an idle node would do all day.
+   */
+  private record Said(
+      ObjectMeta resource, String id, UUID copyId, Map<String, String> facts, Finding health) {}
 
   VolumeReport(Cluster cluster, Engine engine, Duration refresh) {
     this.engine = engine;
@@ -33,6 +44,7 @@ final class VolumeReport {
 
   void forget(String name) {
     damping.forget(name);
+    said.remove(name);
   }
 
   void problem(TieredVolume resource, Finding finding) {
@@ -69,6 +81,16 @@ final class VolumeReport {
     boolean useDue =
         !use.equals(before)
             && damping.admit(volume.name(), isLarge(before, use, volume.sizeBytes()));
+    Said now =
+        new Said(
+            resource.getMetadata(),
+            id,
+            volume.id(),
+            VolumeIdentity.factsOn(volume),
+            health(resource, volume));
+    if (!useDue && now.equals(said.get(volume.name()))) {
+      return;
+    }
     Consumer<TieredVolume> change =
         current -> {
           TieredVolumeStatus status = current.getStatus();
@@ -98,6 +120,7 @@ final class VolumeReport {
                 ? SharedConditions.toSet(
                     current, node, health(current, volume), current.inSyncNodes())
                 : Optional.empty());
+    said.put(volume.name(), now);
   }
 
   /** An entry with no node is from when the volume had only one. */
