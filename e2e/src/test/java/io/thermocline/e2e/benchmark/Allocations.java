@@ -17,6 +17,7 @@ final class Allocations implements AutoCloseable {
   private final JMXConnector connector;
   private final ThreadMXBean threads;
 
+  @SuppressWarnings("BanJNDI") // The address is that of our own child, and names no directory.
   Allocations(long pid) throws Exception {
     VirtualMachine machine = VirtualMachine.attach(Long.toString(pid));
     try {

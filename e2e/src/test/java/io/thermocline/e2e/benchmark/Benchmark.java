@@ -37,6 +37,7 @@ public final class Benchmark implements Callable<Integer> {
       names = {"-h", "--help"},
       usageHelp = true,
       description = "Show this help.")
+  @SuppressWarnings("unused") // Picocli reads it.
   private boolean help;
 
   private volatile boolean stopping;

@@ -47,13 +47,13 @@ final class Contest {
 
   static void run(Bench bench, List<Subject> subjects, Judge judge) throws Exception {
     Contest contest = new Contest(bench, subjects);
-    int warmUpTurns = 3;
+    int warmUpTurns = 6;
     for (Load load : EnumSet.copyOf(bench.settings().loads)) {
       bench.progress().accept(load.title);
       Map<Subject, Sample> samples = contest.measure(load, warmUpTurns);
       bench.section().compare(load.title, load.unit(), samples);
       judge.judge(load, samples);
-      warmUpTurns = 1;
+      warmUpTurns = 2;
     }
     contest.addNotes();
   }

@@ -45,7 +45,7 @@ final class MemoryPart {
   private static double warm(Bench bench, String subject, Fio.Place place, Proc server)
       throws Exception {
     for (Load load : COUNTED) {
-      bench.warmUp(load, place, 3);
+      bench.warmUp(load, place, 5);
     }
     double mebibytes = server.residentMebibytes();
     bench.section().add("resident after load", "MiB", subject, Sample.of(mebibytes));

@@ -3,8 +3,8 @@ package io.thermocline.e2e.benchmark;
 import io.thermocline.agentapi.MetricNames;
 import io.thermocline.e2e.keeper.Launcher;
 import io.thermocline.e2e.keeper.NodeProcess;
+import io.thermocline.engine.pool.FullPool;
 import java.io.IOException;
-import java.lang.reflect.InvocationTargetException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -15,22 +15,24 @@ import java.util.Map;
 final class OpenPart {
   private static final long SLOT_BYTES = 4 * Settings.MIB;
   private static final int VOLUMES = 16;
-  private static final int HEAT_PERCENT = 100;
+
   private static final int MOST_ROUNDS = 3;
   private static final Duration SETTLE = Duration.ofSeconds(2);
 
   private enum Size {
-    TINY("1 GiB", 1L << 30),
-    TENTH("1.6 TiB", (16L << 40) / 10 / SLOT_BYTES * SLOT_BYTES),
-    // The largest file of ext4 is just under 16 TiB.
-    FULL("16 TiB", (16L << 40) - SLOT_BYTES);
+    TINY("1 GiB", 1L << 30, 100),
+    TENTH("1.6 TiB", FullPool.LARGEST_BYTES / 10 / SLOT_BYTES * SLOT_BYTES, 100),
+    FULL("16 TiB", FullPool.LARGEST_BYTES, 100),
+    COOL("16 TiB, a tenth with heat", FullPool.LARGEST_BYTES, 10);
 
     final String title;
     final long bytes;
+    final int heatPercent;
 
-    Size(String title, long bytes) {
+    Size(String title, long bytes, int heatPercent) {
       this.title = title;
       this.bytes = bytes;
+      this.heatPercent = heatPercent;
     }
 
     String pool() {
@@ -42,14 +44,14 @@ final class OpenPart {
 
   static void run(Bench bench) throws Exception {
     for (Size size : Size.values()) {
-      write(bench.scope().data().resolve(size.pool()), size.bytes);
+      write(bench.scope().data().resolve(size.pool()), size);
     }
     Section section = bench.section();
     bench.progress().accept("opening");
     Map<Size, Sample> times =
         Rounds.interleave(
             Math.min(MOST_ROUNDS, bench.settings().rounds),
-            List.of(Size.values()),
+            List.of(Size.TINY, Size.TENTH, Size.FULL),
             size -> secondsUntilServed(bench, size));
     times.forEach(
         (size, time) ->
@@ -68,25 +70,27 @@ final class OpenPart {
 
     Nodes nodes = new Nodes(bench.scope());
     double least = resident(bench, nodes, Size.TINY);
-    double most = resident(bench, nodes, Size.FULL);
-    section.judge(
-        Verdict.atMost(
-            32, Target.MEMORY, "MiB more for each TiB of full pool", (most - least) / 16));
+    for (Size size : List.of(Size.FULL, Size.COOL)) {
+      double more = resident(bench, nodes, size) - least;
+      section.judge(
+          Verdict.atMost(
+              32,
+              Target.MEMORY,
+              "MiB more for each TiB, with heat in %d%% of the extents".formatted(size.heatPercent),
+              more / 16));
+    }
     section.note(
-        "The pools are sparse files with an extent in every slot, of %d volumes in a random order. Each extent has saved heat.",
+        "The pools are sparse files with an extent in every slot, of %d volumes in a random order. Each extent has saved heat, unless the column says otherwise.",
         VOLUMES);
   }
 
-  /** The writer is among the engine's tests, which have no artifact to depend on. */
-  private static void write(Path file, long bytes) throws Exception {
+  private static void write(Path file, Size size) throws IOException {
     try {
-      Class.forName("io.thermocline.engine.pool.FullPool")
-          .getMethod("write", Path.class, long.class, int.class, int.class)
-          .invoke(null, file, bytes, VOLUMES, HEAT_PERCENT);
-    } catch (InvocationTargetException e) {
+      FullPool.write(file, size.bytes, VOLUMES, size.heatPercent);
+    } catch (IOException e) {
       throw new IOException(
-          "cannot write a sparse pool of %d GiB (%s); choose a --dir on ext4 or XFS"
-              .formatted(bytes >> 30, e.getCause()),
+          "cannot write a sparse pool of %s (%s); choose a --dir on ext4 or XFS"
+              .formatted(size.title, e.getMessage()),
           e);
     }
   }

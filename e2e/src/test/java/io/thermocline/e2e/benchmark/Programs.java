@@ -22,7 +22,7 @@ final class Programs {
   private Programs() {}
 
   static Optional<Path> find(String program) {
-    return Stream.of((System.getenv("PATH") + ":/usr/sbin:/sbin").split(":"))
+    return Stream.of((System.getenv("PATH") + ":/usr/sbin:/sbin").split(":", -1))
         .map(folder -> Path.of(folder, program))
         .filter(Files::isExecutable)
         .findFirst();

@@ -32,7 +32,7 @@ final class ReplicasPart {
             ONE, bench.filled(bench.device(nodes.volume(head, "one", bytes, 1))),
             TWO, bench.filled(bench.device(nodes.volume(head, "two", bytes, 2))));
     Load load = Load.WRITE_32;
-    bench.warmUp(load, volumes.get(TWO), 8);
+    bench.warmUp(load, volumes.get(TWO), 12);
     bench.warmUp(load, volumes.get(ONE), 2);
 
     Map<String, Sample> samples =

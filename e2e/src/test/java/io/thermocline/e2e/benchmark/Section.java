@@ -1,5 +1,6 @@
 package io.thermocline.e2e.benchmark;
 
+import com.google.errorprone.annotations.FormatMethod;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -42,6 +43,7 @@ record Section(Part part, List<Figure> figures, List<Verdict> verdicts, List<Str
     verdicts.add(verdict);
   }
 
+  @FormatMethod
   void note(String format, Object... arguments) {
     notes.add(String.format(Locale.ROOT, format, arguments));
   }

@@ -33,7 +33,7 @@ final class Settings {
       names = "--seconds",
       paramLabel = "S",
       description = "The length of a turn (default: ${DEFAULT-VALUE}).")
-  double seconds = 0.8;
+  double seconds = 0.6;
 
   @Option(
       names = "--idle-seconds",
@@ -86,8 +86,10 @@ final class Settings {
 
   /** The most that is on the backing storage at once. */
   long bytesNeeded() {
-    return Math.max(
-        Contest.volumeBytes(this) + 5 * bytes, parts.contains(Part.OPEN) ? 2048 * MIB : 0);
+    boolean contest = parts.contains(Part.BLOCK) || parts.contains(Part.NBD);
+    boolean thin = contest && loads.stream().anyMatch(Load::needsUnwrittenSpace);
+    long data = thin ? Contest.volumeBytes(this) + 5 * bytes : 9 * bytes;
+    return Math.max(data, parts.contains(Part.OPEN) ? 3072 * MIB : 0);
   }
 
   Optional<String> mistake() throws IOException {
