@@ -7,6 +7,7 @@ import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import io.thermocline.engine.linux.ErrnoException;
 import io.thermocline.engine.linux.Native;
 import io.thermocline.engine.linux.SharedMemory;
+import io.thermocline.engine.reactor.Reactors;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
@@ -35,10 +36,8 @@ final class Frame implements AutoCloseable {
   private static final int REPLY_HEADER_BYTES = 16;
   private static final long INTERRUPT_BIT = 1;
 
-  private static final FunctionDescriptor TRANSFER =
-      FunctionDescriptor.of(JAVA_LONG, JAVA_INT, JAVA_LONG, JAVA_LONG);
-  private static final MethodHandle READ = Native.bind("read", TRANSFER);
-  private static final MethodHandle WRITE = Native.bind("write", TRANSFER);
+  private static final MethodHandle READ =
+      Native.bind("read", FunctionDescriptor.of(JAVA_LONG, JAVA_INT, JAVA_LONG, JAVA_LONG));
 
   private final int descriptor;
   private final MemorySegment memory;
@@ -72,7 +71,7 @@ final class Frame implements AutoCloseable {
 
   /** Takes a request, if there is one. The descriptor does not block. */
   Received receive() throws ErrnoException {
-    int errno = transfer(READ, REQUEST, DATA - REQUEST + maxWriteBytes);
+    int errno = read();
     return switch (errno) {
       case 0 -> Received.REQUEST;
       case ErrnoException.ENODEV -> Received.MOUNT_GONE;
@@ -109,7 +108,9 @@ final class Frame implements AutoCloseable {
     memory.set(JAVA_INT, at, lengthBytes);
     memory.set(JAVA_INT, at + 4, Math.min(result, 0));
     memory.set(JAVA_LONG, at + 8, unique);
-    int errno = transfer(WRITE, at, lengthBytes);
+    // Each reply alone would wake the kernel's thread for completions, and then the pod.
+    long written = Reactors.writeInBatch(descriptor, memory.address() + at, lengthBytes);
+    int errno = (int) Math.max(0, -written);
     if (errno > 0 && errno != ErrnoException.ENOENT && errno != ErrnoException.ENODEV) {
       throw new ErrnoException("write /dev/fuse", errno);
     }
@@ -125,9 +126,10 @@ final class Frame implements AutoCloseable {
   }
 
   /** Returns the errno, or zero. A message is never transferred in part. */
-  private int transfer(MethodHandle call, int at, long lengthBytes) {
+  private int read() {
+    long roomBytes = DATA - REQUEST + maxWriteBytes;
     try {
-      long result = (long) call.invokeExact(descriptor, memory.address() + at, lengthBytes);
+      long result = (long) READ.invokeExact(descriptor, memory.address() + REQUEST, roomBytes);
       return result < 0 ? Native.errno() : 0;
     } catch (Throwable e) {
       throw Native.unexpected(e);

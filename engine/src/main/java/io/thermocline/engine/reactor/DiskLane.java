@@ -13,6 +13,9 @@ import java.time.Duration;
  */
 public final class DiskLane implements DiskCalls {
 
+  /** For what is no disk, and does all at once. */
+  static final DiskLane NEVER_WAITING = new DiskLane();
+
   static final long DETOUR_NANOS = Duration.ofSeconds(2).toNanos();
 
   /** About ten times what starting a small request takes, and well above a helper's cost. */
@@ -38,7 +41,7 @@ public final class DiskLane implements DiskCalls {
   }
 
   boolean isPrompt(long nowNanos) {
-    return nowNanos - detourEndNanos >= 0;
+    return equals(NEVER_WAITING) || nowNanos - detourEndNanos >= 0;
   }
 
   /** Notes how long the kernel took to accept some requests. */

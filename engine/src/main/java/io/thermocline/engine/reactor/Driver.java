@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class Driver implements Epoll.Listener, KernelAio.Results {
 
   /** Small enough that the disks have work while the next round runs. */
-  private static final int ROUND_FIBERS = Integer.getInteger("round", 32);
+  private static final int ROUND_FIBERS = 32;
 
   /** A request this long gains nothing by company, and the next one takes a while to copy. */
   private static final int LARGE_BYTES = 128 << 10;
@@ -36,7 +36,10 @@ final class Driver implements Epoll.Listener, KernelAio.Results {
   }
 
   void drive() {
-    while (run(reactor.runnable()) && run(reactor.paused()) && startRequests()) {
+    while (run(reactor.runnable())
+        && run(reactor.paused())
+        && startAll(reactor.requests())
+        && startAll(reactor.replies())) {
       collect(false);
       if (!reactor.hasWork()) {
         awaitWork();
@@ -56,17 +59,19 @@ final class Driver implements Epoll.Listener, KernelAio.Results {
       if (!reactor.comeBack(turn)) {
         return false;
       }
-      DiskRequest newest = reactor.requests().newest();
-      if (newest != null && newest.lengthBytes() >= LARGE_BYTES) {
+      if (isLarge(reactor.requests().newest()) || isLarge(reactor.replies().newest())) {
         break;
       }
     }
     return true;
   }
 
+  private static boolean isLarge(@Nullable DiskRequest request) {
+    return request != null && request.lengthBytes() >= LARGE_BYTES;
+  }
+
   /** Each disk's requests go in a call of their own, so that one which waits keeps no other's. */
-  private boolean startRequests() {
-    Inbox<DiskRequest> requests = reactor.requests();
+  private boolean startAll(Inbox<DiskRequest> requests) {
     for (DiskRequest first = requests.peek(); first != null; first = requests.peek()) {
       DiskLane lane = first.lane();
       int count = 0;

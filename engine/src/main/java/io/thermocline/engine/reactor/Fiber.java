@@ -87,6 +87,10 @@ final class Fiber extends Inbox.Item<Fiber> implements Executor {
     }
   }
 
+  Reactor reactor() {
+    return reactor;
+  }
+
   /** Runs it on the calling thread, until it next waits. */
   void resume() {
     Objects.requireNonNull(continuation).run();

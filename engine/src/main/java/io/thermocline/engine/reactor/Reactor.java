@@ -22,6 +22,7 @@ public final class Reactor {
   private final Inbox<Fiber> runnable = new Inbox<>();
   private final Inbox<Fiber> paused = new Inbox<>();
   private final Inbox<DiskRequest> requests = new Inbox<>();
+  private final Inbox<DiskRequest> replies = new Inbox<>();
   private final Tags<DiskRequest> requestTags = new Tags<>();
   private final Tags<Readiness> watchTags = new Tags<>();
   private final Options options;
@@ -65,7 +66,7 @@ public final class Reactor {
   }
 
   void submit(DiskRequest request) {
-    requests.add(request);
+    (request.lane().equals(DiskLane.NEVER_WAITING) ? replies : requests).add(request);
     wakeIfAsleep();
   }
 
@@ -89,7 +90,7 @@ public final class Reactor {
   }
 
   boolean hasWork() {
-    return !runnable.isEmpty() || !paused.isEmpty() || !requests.isEmpty();
+    return !runnable.isEmpty() || !paused.isEmpty() || !requests.isEmpty() || !replies.isEmpty();
   }
 
   /** The driver goes out, for the disk if there is one. Hand the result to {@link #comeBack}. */
@@ -149,6 +150,10 @@ public final class Reactor {
 
   Inbox<DiskRequest> requests() {
     return requests;
+  }
+
+  Inbox<DiskRequest> replies() {
+    return replies;
   }
 
   Tags<DiskRequest> requestTags() {

@@ -1,5 +1,6 @@
 package io.thermocline.engine.reactor;
 
+import io.thermocline.engine.linux.DiskCalls;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,5 +37,18 @@ public final class Reactors {
     if (fiber != null) {
       fiber.pause();
     }
+  }
+
+  /**
+   * Writes to a device that never waits and ignores offsets, in one system call with the other
+   * fibers that do. Returns the bytes written, or a negated errno.
+   */
+  public static long writeInBatch(int descriptor, long address, long lengthBytes) {
+    Fiber fiber = Fiber.current();
+    DiskCalls calls =
+        fiber != null && fiber.reactor().aio() != null
+            ? DiskLane.NEVER_WAITING
+            : DiskCalls.BLOCKING;
+    return calls.call(DiskCalls.Kind.WRITE, descriptor, address, lengthBytes, 0);
   }
 }
