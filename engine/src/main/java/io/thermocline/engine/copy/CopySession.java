@@ -2,7 +2,7 @@ package io.thermocline.engine.copy;
 
 import io.thermocline.engine.block.BlockDevice;
 import io.thermocline.engine.block.NoSpaceException;
-import io.thermocline.engine.disk.Buffers;
+import io.thermocline.engine.disk.SharedBuffers;
 import io.thermocline.engine.layout.Layout;
 import io.thermocline.engine.layout.LayoutFormat;
 import io.thermocline.engine.layout.Range;
@@ -30,8 +30,6 @@ final class CopySession implements Session {
   private static final Logger LOG = LoggerFactory.getLogger(CopySession.class);
   private static final byte[] NOTHING = new byte[0];
   private static final Pending DONE = () -> NOTHING;
-  private static final ThreadLocal<MemorySegment> SCRATCH =
-      ThreadLocal.withInitial(() -> Buffers.allocate(Request.MAX_DATA_BYTES));
 
   private final Copies node;
   private final Copy copy;
@@ -207,8 +205,10 @@ final class CopySession implements Session {
         if (offset % Pool.CHUNK_BYTES != 0) {
           throw new ProtocolException("digests start at a chunk");
         }
-        return Digests.of(
-            volume, offset, SCRATCH.get().asSlice(0, request.lengthBytes()), node::charge);
+        try (var loan = SharedBuffers.PIECES.borrow()) {
+          return Digests.of(
+              volume, offset, loan.memory().asSlice(0, request.lengthBytes()), node::charge);
+        }
       }
       case SUMMARY -> {
         var periods =

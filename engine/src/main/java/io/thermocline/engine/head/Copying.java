@@ -5,7 +5,7 @@ import io.thermocline.engine.copy.Digests;
 import io.thermocline.engine.copy.ExtentInfo;
 import io.thermocline.engine.copy.Op;
 import io.thermocline.engine.copy.Request;
-import io.thermocline.engine.disk.Buffers;
+import io.thermocline.engine.disk.SharedBuffers;
 import io.thermocline.engine.layout.Range;
 import io.thermocline.engine.pool.Pool;
 import java.io.IOException;
@@ -23,9 +23,6 @@ import java.util.function.LongSupplier;
  */
 final class Copying {
   static final int PIECE_BYTES = Request.MAX_DATA_BYTES;
-
-  private static final ThreadLocal<MemorySegment> PIECE =
-      ThreadLocal.withInitial(() -> Buffers.allocate(PIECE_BYTES));
 
   private final Link source;
   private final Link target;
@@ -140,9 +137,11 @@ final class Copying {
   private long sendData(long offsetBytes, List<Run> runs, long period) throws LinkFailure {
     long sent = 0;
     for (Run run : runs) {
-      MemorySegment data = PIECE.get().asSlice(0, run.lengthBytes);
-      source.call(Request.of(Op.COPY_READ, offsetBytes + run.startBytes, data, 0));
-      send(Request.of(Op.COPY_WRITE, offsetBytes + run.startBytes, data, period));
+      try (var loan = SharedBuffers.PIECES.borrow()) {
+        MemorySegment data = loan.memory().asSlice(0, run.lengthBytes);
+        source.call(Request.of(Op.COPY_READ, offsetBytes + run.startBytes, data, 0));
+        send(Request.of(Op.COPY_WRITE, offsetBytes + run.startBytes, data, period));
+      }
       sent += run.lengthBytes;
     }
     return sent;

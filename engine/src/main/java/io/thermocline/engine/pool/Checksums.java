@@ -26,6 +26,30 @@ record Checksums(int salt) {
     return buffer.getInt(start) == compute(buffer, start, length, position);
   }
 
+  Sealer sealer(ByteBuffer buffer) {
+    return new Sealer(buffer, salt);
+  }
+
+  /** Does what {@link #seal} does in one buffer, without allocating. For one thread at a time. */
+  static final class Sealer {
+    private final CRC32C crc = new CRC32C();
+    private final ByteBuffer buffer;
+    private final ByteBuffer window;
+    private final int salt;
+
+    private Sealer(ByteBuffer buffer, int salt) {
+      this.buffer = buffer;
+      this.salt = salt;
+      window = buffer.duplicate();
+    }
+
+    void seal(int start, int length, int position) {
+      crc.reset();
+      crc.update(window.limit(start + length).position(start + Integer.BYTES));
+      buffer.putInt(start, (int) crc.getValue() ^ salt ^ position);
+    }
+  }
+
   private int compute(ByteBuffer buffer, int start, int length, int position) {
     CRC32C crc = new CRC32C();
     int from = start + Integer.BYTES;

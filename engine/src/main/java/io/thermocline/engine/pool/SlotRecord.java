@@ -106,6 +106,31 @@ public record SlotRecord(
         table.getInt(at + SEAL));
   }
 
+  /**
+   * Makes a stored record that of this extent, unsealed and with more chunks. It needs a checksum.
+   */
+  static void addWritten(
+      ByteBuffer table,
+      int at,
+      long layer,
+      int extentIndex,
+      long version,
+      long chunks,
+      long period,
+      long damaged) {
+    long before = table.getLong(at + WRITTEN);
+    long written = before | chunks;
+    table.putInt(at + STATE, STATE_USED);
+    table.putLong(at + LAYER, layer);
+    table.putLong(at + VERSION, version);
+    table.putLong(at + WRITTEN, written);
+    table.putLong(at + SYNCED, table.getLong(at + SYNCED) & written);
+    table.putInt(at + EXTENT, extentIndex);
+    table.putLong(at + PERIOD, Math.max(table.getLong(at + PERIOD), period));
+    table.putLong(at + DAMAGED, (table.getLong(at + DAMAGED) & before) | (damaged & written));
+    table.putInt(at + SEAL, 0);
+  }
+
   void encode(ByteBuffer table, int at, int slot, Checksums checksums) {
     for (int word = 0; word < BYTES; word += Long.BYTES) {
       table.putLong(at + word, 0);

@@ -6,13 +6,16 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.NavigableSet;
+import java.util.function.IntUnaryOperator;
 
 /**
  * Changes slot records on the disk. Nothing here syncs.
  *
  * <p>A record is changed by writing its whole page again. The other records in it keep their bytes,
  * so a torn write leaves each record old or new. Only recently used pages stay in memory.
+ *
+ * <p>Changes to one page share its writes. Each is made in memory, and then waits for a write that
+ * began after it. If none is under way, it makes that write itself, from a copy of the page.
  */
 final class SlotTable {
   private static final int RECORDS_PER_PAGE = Disk.PAGE_BYTES / SlotRecord.BYTES;
@@ -28,14 +31,23 @@ final class SlotTable {
     SlotRecord apply(int slot, SlotRecord before);
   }
 
+  /** Its monitor guards the fields, and is held during I/O only to load it. */
   private static final class Page {
-    final MemorySegment memory;
-    final ByteBuffer bytes;
+    final MemorySegment memory = Buffers.allocate(Disk.PAGE_BYTES);
+    final ByteBuffer bytes = Buffers.view(memory);
+    final MemorySegment outgoing = Buffers.allocate(Disk.PAGE_BYTES);
+    final Checksums.Sealer sealer;
     int number = -1;
+    long changes;
+    long changesWritten;
+    boolean writing;
+    boolean needsBothCopies;
 
-    Page(MemorySegment memory) {
-      this.memory = memory;
-      bytes = Buffers.view(memory);
+    /** Set while another page waits for this place, which no new change may then prolong. */
+    boolean wanted;
+
+    Page(Checksums checksums) {
+      sealer = checksums.sealer(bytes);
     }
   }
 
@@ -44,47 +56,117 @@ final class SlotTable {
     this.geometry = geometry;
     this.checksums = checksums;
     cache = new Page[(int) Math.min(CACHED_PAGES, geometry.tableBytes() / Disk.PAGE_BYTES)];
-    MemorySegment memory = Buffers.allocate((long) cache.length * Disk.PAGE_BYTES);
-    Arrays.setAll(
-        cache, i -> new Page(memory.asSlice((long) i * Disk.PAGE_BYTES, Disk.PAGE_BYTES)));
+    Arrays.setAll(cache, _ -> new Page(checksums));
   }
 
-  /** Changes one record, in the first {@code copies} copies of the table. */
-  void change(int slot, int copies, Change change) throws IOException {
-    changePage(new int[] {slot}, copies, change);
+  /** Changes one record in both copies of the table. */
+  void change(int slot, Change change) throws IOException {
+    changeAll(from -> from <= slot ? slot : SlotWords.NONE, change);
   }
 
-  /** Changes many records in both copies, writing each page once. */
-  void change(NavigableSet<Integer> slots, Change change) throws IOException {
-    for (Integer first = slots.ceiling(0); first != null; ) {
-      int nextPage = (first / RECORDS_PER_PAGE + 1) * RECORDS_PER_PAGE;
-      int[] onPage = slots.subSet(first, nextPage).stream().mapToInt(slot -> slot).toArray();
-      changePage(onPage, Geometry.COPIES, change);
-      first = slots.ceiling(nextPage);
-    }
-  }
-
-  private void changePage(int[] slots, int copies, Change change) throws IOException {
-    int number = slots[0] / RECORDS_PER_PAGE;
-    long offsetBytes = (long) number * Disk.PAGE_BYTES;
-    Page page = cache[number % cache.length];
-    synchronized (page) {
-      try {
-        if (page.number != number) {
-          load(page, number);
-        }
-        for (int slot : slots) {
+  /**
+   * The same for many, writing each page once.
+   *
+   * @param slots gives the first of them from a slot on, or {@link SlotWords#NONE}
+   */
+  void changeAll(IntUnaryOperator slots, Change change) throws IOException {
+    for (int slot = slots.applyAsInt(0); slot != SlotWords.NONE; ) {
+      int number = slot / RECORDS_PER_PAGE;
+      Page page = cache[number % cache.length];
+      long made;
+      synchronized (page) {
+        bringIn(page, number);
+        do {
           int at = slot % RECORDS_PER_PAGE * SlotRecord.BYTES;
           change
               .apply(slot, SlotRecord.decode(page.bytes, at))
               .encode(page.bytes, at, slot, checksums);
-        }
-        for (int copy = 0; copy < copies; copy++) {
-          disk.write(geometry.tableOffset(copy) + offsetBytes, page.memory, 0, Disk.PAGE_BYTES);
-        }
-      } catch (IOException e) {
+          slot = slots.applyAsInt(slot + 1);
+        } while (slot != SlotWords.NONE && slot / RECORDS_PER_PAGE == number);
+        page.needsBothCopies = true;
+        made = ++page.changes;
+      }
+      write(page, made);
+    }
+  }
+
+  /**
+   * For a first write, which allocates nothing, and needs the first copy only. The flush that makes
+   * the chunks count brings the second up to date.
+   */
+  void addWritten(
+      int slot, long layer, int extentIndex, long version, long chunks, long period, long damaged)
+      throws IOException {
+    int number = slot / RECORDS_PER_PAGE;
+    int at = slot % RECORDS_PER_PAGE * SlotRecord.BYTES;
+    Page page = cache[number % cache.length];
+    long made;
+    synchronized (page) {
+      bringIn(page, number);
+      SlotRecord.addWritten(page.bytes, at, layer, extentIndex, version, chunks, period, damaged);
+      page.sealer.seal(at, SlotRecord.BYTES, slot);
+      made = ++page.changes;
+    }
+    write(page, made);
+  }
+
+  /** Under the page's monitor. */
+  private void bringIn(Page page, int number) throws IOException {
+    boolean interrupted = false;
+    while (page.changesWritten < page.changes
+        && (page.wanted || page.number != number)
+        && disk.failure().isEmpty()) {
+      page.wanted = true;
+      interrupted |= Monitors.await(page);
+    }
+    Monitors.restoreInterrupt(interrupted);
+    disk.checkRunning();
+    page.wanted = false;
+    if (page.number != number) {
+      try {
         page.number = -1;
+        load(page, number);
+      } catch (IOException e) {
         throw disk.stop(e);
+      }
+    }
+  }
+
+  /** Returns once the page is on the disk with so many changes. */
+  private void write(Page page, long changes) throws IOException {
+    long covered;
+    long offsetBytes;
+    int copies;
+    synchronized (page) {
+      boolean interrupted = false;
+      while (page.writing && page.changesWritten < changes) {
+        interrupted |= Monitors.await(page);
+      }
+      Monitors.restoreInterrupt(interrupted);
+      if (page.changesWritten >= changes) {
+        return;
+      }
+      page.writing = true;
+      MemorySegment.copy(page.memory, 0, page.outgoing, 0, Disk.PAGE_BYTES);
+      covered = page.changes;
+      offsetBytes = (long) page.number * Disk.PAGE_BYTES;
+      copies = page.needsBothCopies ? Geometry.COPIES : 1;
+      page.needsBothCopies = false;
+    }
+    boolean written = false;
+    try {
+      for (int copy = 0; copy < copies; copy++) {
+        disk.write(geometry.tableOffset(copy) + offsetBytes, page.outgoing, 0, Disk.PAGE_BYTES);
+      }
+      written = true;
+    } catch (IOException e) {
+      // So each of those that wait fails too, as it tries for itself.
+      throw disk.stop(e);
+    } finally {
+      synchronized (page) {
+        page.changesWritten = written ? covered : page.changesWritten;
+        page.writing = false;
+        page.notifyAll();
       }
     }
   }

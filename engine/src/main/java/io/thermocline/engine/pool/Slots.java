@@ -7,14 +7,14 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongUnaryOperator;
 
@@ -33,6 +33,8 @@ public final class Slots {
   /** What {@link #allocate} returns when the pool is full. */
   public static final int NONE = FreeSlots.NONE;
 
+  private static final int DUPLICATIONS_AT_ONCE = 4;
+
   private final FailStopDisk disk;
   private final Disk data;
   private final long firstSlotOffset;
@@ -41,19 +43,21 @@ public final class Slots {
   private final SumTable sums;
   private final Set<Integer> faulty = ConcurrentHashMap.newKeySet();
   private final CachedChunks cached;
+  private final Semaphore duplications = new Semaphore(DUPLICATIONS_AT_ONCE);
 
-  private final Object flushLock = new Object();
   private final AtomicLong flushesStarted = new AtomicLong();
+  private final Object flushTurn = new Object();
+  private boolean flushing;
   private volatile long flushesCompleted;
 
-  private final Object unsyncedLock = new Object();
-  private NavigableMap<Integer, SlotRecord> unsynced = new TreeMap<>();
+  private final UnsyncedChunks unsynced;
 
   Slots(FailStopDisk disk, Geometry geometry, Checksums checksums, BitSet used) {
     this.disk = disk;
     data = new AnyAlignmentDisk(disk);
     firstSlotOffset = geometry.slotOffset(0);
     table = new SlotTable(disk, geometry, checksums);
+    unsynced = new UnsyncedChunks(geometry.slotCount());
     cached = new CachedChunks(geometry.slotCount());
     free = new FreeSlots(geometry.slotCount(), used);
     sums = new SumTable(disk, geometry, checksums);
@@ -61,6 +65,13 @@ public final class Slots {
 
   public SumTable sums() {
     return sums;
+  }
+
+  /**
+   * Turns to copy a shared extent from here. Each takes a large buffer, and any write can be one.
+   */
+  public Semaphore duplications() {
+    return duplications;
   }
 
   /** Counts a slot in which the disk has failed a request, or has changed the data. */
@@ -124,65 +135,53 @@ public final class Slots {
     return (offsetBytes | lengthBytes) % disk.blockBytes() != 0;
   }
 
-  /** Records that the chunks in {@code added.written()} now hold data, beside any that did. */
-  public void recordWritten(int slot, SlotRecord added) throws IOException {
-    // The flush that makes these chunks count also brings the table's second copy up to date.
-    table.change(
-        slot,
-        1,
-        (_, before) ->
-            added
-                .withChunks(before.written() | added.written(), before.synced())
-                .withDamaged(before.damaged() | added.damaged())
-                .withPeriod(Math.max(before.period(), added.period())));
-    synchronized (unsyncedLock) {
-      unsynced.merge(
-          slot,
-          added,
-          (earlier, later) ->
-              earlier.version() == later.version()
-                  ? later.withChunks(earlier.written() | later.written(), 0)
-                  : later);
-    }
+  /** Records that these chunks of an extent now hold data, beside any that did. */
+  public void recordWritten(
+      int slot, long layer, int extentIndex, long version, long chunks, long period, long damaged)
+      throws IOException {
+    table.addWritten(slot, layer, extentIndex, version, chunks, period, damaged);
+    unsynced.add(slot, version, chunks);
   }
 
   /** Changes the period of a slot that has a record. */
   public void recordPeriod(int slot, LongUnaryOperator change) throws IOException {
-    table.change(
-        slot,
-        Geometry.COPIES,
-        (_, before) -> before.withPeriod(change.applyAsLong(before.period())));
+    table.change(slot, (_, before) -> before.withPeriod(change.applyAsLong(before.period())));
   }
 
   /** Sets the seal of a slot that has a record, or with zero takes it off. */
   public void recordSeal(int slot, int seal) throws IOException {
-    table.change(slot, Geometry.COPIES, (_, before) -> before.withSeal(seal));
+    table.change(slot, (_, before) -> before.withSeal(seal));
   }
 
   /** Changes which chunks are damaged, in a slot that has a record. */
   public void recordDamaged(int slot, long now, long noLonger) throws IOException {
-    table.change(
-        slot,
-        Geometry.COPIES,
-        (_, before) -> before.withDamaged((before.damaged() & ~noLonger) | now));
+    table.change(slot, (_, before) -> before.withDamaged((before.damaged() & ~noLonger) | now));
   }
 
   /** Records that these chunks hold no data. */
   public void recordErased(int slot, long chunks) throws IOException {
     table.change(
-        slot,
-        Geometry.COPIES,
-        (_, before) -> before.withChunks(before.written() & ~chunks, before.synced()));
+        slot, (_, before) -> before.withChunks(before.written() & ~chunks, before.synced()));
   }
 
   /** Replaces a slot's record. Its synced chunks must have been flushed. */
   public void record(int slot, SlotRecord record) throws IOException {
-    table.change(slot, Geometry.COPIES, (_, _) -> record);
+    table.change(slot, (_, _) -> record);
+  }
+
+  /** The same for several, by slot. */
+  public void record(NavigableMap<Integer, SlotRecord> records) throws IOException {
+    change(records.navigableKeySet(), (slot, _) -> Objects.requireNonNull(records.get(slot)));
+  }
+
+  private void change(NavigableSet<Integer> slots, SlotTable.Change change) throws IOException {
+    table.changeAll(
+        from -> Objects.requireNonNullElse(slots.ceiling(from), SlotWords.NONE), change);
   }
 
   /** Clears the slots' records. They are given out again after the next flush. */
   public void free(Collection<Integer> slots) throws IOException {
-    table.change(new TreeSet<>(slots), (_, _) -> SlotRecord.FREE);
+    change(new TreeSet<>(slots), (_, _) -> SlotRecord.FREE);
     free.quarantine(slots);
   }
 
@@ -203,61 +202,57 @@ public final class Slots {
 
   /** Makes durable what was complete when the ticket was taken. */
   public void flush(long ticket) throws IOException {
-    if (flushesCompleted >= ticket) {
+    if (flushesCompleted >= ticket || !awaitTurnToFlush(ticket)) {
       return;
     }
-    synchronized (flushLock) {
-      if (flushesCompleted >= ticket) {
-        return;
-      }
+    try {
       disk.checkRunning();
       // 1. Count first, collect second. The other way round, a change could slip in between with a
       //    ticket for this flush, and be left out of it.
       long number = flushesStarted.incrementAndGet();
-      NavigableMap<Integer, SlotRecord> chunks = drainUnsynced();
+      boolean anyChunks = unsynced.collect();
       BitSet cleared = free.drainCleared();
       // 2. The data, and the cleared records.
       cached.syncBegins();
       disk.sync();
       cached.syncSucceeded();
-      if (!chunks.isEmpty()) {
+      if (anyChunks) {
         // 3. Before step 2, this could vouch for data that a power loss then takes.
-        table.change(chunks.navigableKeySet(), (slot, before) -> synced(before, chunks, slot));
+        unsynced.recordCollectedIn(table);
         // 4. Without this, a power loss could leave the chunks unsynced, and they would be dropped.
         disk.sync();
       }
       free.release(cleared);
       flushesCompleted = number;
+    } finally {
+      synchronized (flushTurn) {
+        flushing = false;
+        flushTurn.notifyAll();
+      }
+    }
+  }
+
+  /** Returns false as soon as another flush has covered the ticket, even if a later one runs. */
+  private boolean awaitTurnToFlush(long ticket) {
+    boolean interrupted = false;
+    synchronized (flushTurn) {
+      while (flushing && flushesCompleted < ticket) {
+        interrupted |= Monitors.await(flushTurn);
+      }
+      Monitors.restoreInterrupt(interrupted);
+      boolean needed = flushesCompleted < ticket;
+      flushing |= needed;
+      return needed;
     }
   }
 
   /** Whether a power loss now would drop a chunk that has been written. */
   public boolean hasUnsyncedChunks() {
-    synchronized (unsyncedLock) {
-      return !unsynced.isEmpty();
-    }
+    return !unsynced.isEmpty();
   }
 
   FreeSlots freeSlots() {
     return free;
-  }
-
-  private NavigableMap<Integer, SlotRecord> drainUnsynced() {
-    synchronized (unsyncedLock) {
-      if (unsynced.isEmpty()) {
-        return Collections.emptyNavigableMap();
-      }
-      NavigableMap<Integer, SlotRecord> drained = unsynced;
-      unsynced = new TreeMap<>();
-      return drained;
-    }
-  }
-
-  private static SlotRecord synced(SlotRecord now, Map<Integer, SlotRecord> flushed, int slot) {
-    SlotRecord then = flushed.get(slot);
-    return then != null && then.version() == now.version()
-        ? now.withChunks(now.written(), now.synced() | then.written())
-        : now;
   }
 
   private long position(int slot, int offsetBytes) {

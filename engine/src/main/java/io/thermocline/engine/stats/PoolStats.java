@@ -4,11 +4,15 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** What the pods' requests met at one pool. The engine's own copying is not counted. */
 public final class PoolStats {
+  private static final long IN_USE_NANOS = 20_000_000;
+
   private final LatencyHistogram reads = new LatencyHistogram();
   private final LatencyHistogram writes = new LatencyHistogram();
   private final AtomicInteger queueLength = new AtomicInteger();
   private final ServiceTime readService;
   private final ServiceTime writeService;
+  private long requestsSeen;
+  private long requestsSeenNanos;
 
   /** Starts from a probe's results, so that a pool has a speed before it has traffic. */
   public PoolStats(long probedReadNanos, long probedWriteNanos) {
@@ -57,6 +61,16 @@ public final class PoolStats {
 
   public long requests() {
     return reads.count() + writes.count();
+  }
+
+  /** Whether pods have made a request since the last call, or shortly before it. */
+  public synchronized boolean isInUse(long nowNanos) {
+    long count = requests();
+    if (count != requestsSeen) {
+      requestsSeen = count;
+      requestsSeenNanos = nowNanos;
+    }
+    return count != 0 && nowNanos - requestsSeenNanos < IN_USE_NANOS;
   }
 
   public int queueLength() {

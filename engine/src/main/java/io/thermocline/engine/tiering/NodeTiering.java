@@ -1,7 +1,6 @@
 package io.thermocline.engine.tiering;
 
 import io.thermocline.engine.Engine;
-import io.thermocline.engine.block.NoSpaceException;
 import io.thermocline.engine.pool.Pool;
 import io.thermocline.engine.volume.Extent;
 import io.thermocline.engine.volume.MoveBudget;
@@ -17,10 +16,8 @@ import io.thermocline.placement.tiering.Standing;
 import io.thermocline.placement.tiering.TieringRules;
 import io.thermocline.placement.tiering.Warmth;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.time.InstantSource;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -90,32 +87,14 @@ public final class NodeTiering {
                     .map(index -> Arrays.binarySearch(indexes, index))
                     .filter(position -> position >= 0),
                 Warmth.order(candidates.stream().map(e -> e.heatOr(NO_HEAT)).toList(), pick))
+            .distinct()
+            .filter(position -> candidates.get(position).pool().equals(from))
+            .map(position -> indexes[position])
             .iterator();
-    BitSet tried = new BitSet(indexes.length);
-    long movedBytes = 0;
-    IOException unreadable = null;
-    while (movedBytes < bytes && order.hasNext()) {
-      int position = order.nextInt();
-      boolean eligible = !tried.get(position) && candidates.get(position).pool().equals(from);
-      tried.set(position);
-      try {
-        if (eligible && engine.mover().move(volume, indexes[position], to, budget)) {
-          movedBytes += Engine.EXTENT_BYTES;
-          movedBytesSoFar.accept(movedBytes);
-        }
-      } catch (IOException e) {
-        if (e instanceof InterruptedIOException
-            || e instanceof NoSpaceException
-            || !candidates.get(position).hasUnreadableChunks()) {
-          throw e;
-        }
-        unreadable = unreadable == null ? e : unreadable;
-      }
-    }
-    if (unreadable != null && movedBytes < bytes) {
-      throw unreadable;
-    }
-    return movedBytes;
+    long extents = Math.ceilDiv(bytes, Engine.EXTENT_BYTES);
+    LongConsumer progress = moved -> movedBytesSoFar.accept(moved * Engine.EXTENT_BYTES);
+    return engine.mover().moveAll(volume, order, extents, to, budget, progress)
+        * Engine.EXTENT_BYTES;
   }
 
   /** Those of the last survey. */

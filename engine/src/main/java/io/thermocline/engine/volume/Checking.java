@@ -3,7 +3,7 @@ package io.thermocline.engine.volume;
 import static io.thermocline.engine.pool.Pool.CHUNK_BYTES;
 
 import io.thermocline.engine.disk.Buffers;
-import io.thermocline.engine.pool.Pool;
+import io.thermocline.engine.pool.Slots;
 import io.thermocline.engine.pool.Sums;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -18,7 +18,6 @@ import org.slf4j.LoggerFactory;
  */
 final class Checking {
   private static final Logger LOG = LoggerFactory.getLogger(Checking.class);
-  static final int PIECE_BYTES = 1 << 20;
 
   private Checking() {}
 
@@ -136,6 +135,16 @@ final class Checking {
     return sums;
   }
 
+  /** Under a hold: gives a copy in another slot those sums. Returns their seal, or zero if none. */
+  static int copySums(Extent extent, Slots target, int slot) throws IOException {
+    Sums sums = sumsOf(extent);
+    if (sums.covered() == 0 || !target.sums().exists()) {
+      return 0;
+    }
+    target.sums().write(slot, sums);
+    return sums.seal();
+  }
+
   private static long mismatches(Sums sums, long chunks, int offset, MemorySegment buffer) {
     long wrong = 0;
     for (long left = chunks & sums.covered(); left != 0; left &= left - 1) {
@@ -148,19 +157,17 @@ final class Checking {
   }
 
   /** Checks some chunks for the marks' sake, and returns how many bytes it has read. */
-  static long check(Extent extent, long chunks, MemorySegment piece) {
+  static long check(Extent extent, long chunks) throws IOException {
     long wanted = chunks & extent.written();
-    for (int offset = 0; offset < Pool.SLOT_BYTES; ) {
-      int length = Chunks.runBytes(wanted, offset, PIECE_BYTES);
-      if (Chunks.contains(wanted, offset)) {
-        try {
-          readAsIs(extent, offset, piece.asSlice(0, length), false);
-        } catch (IOException _) {
-          // The extent has noted it.
-        }
-      }
-      offset += length;
-    }
+    Pieces.forEach(
+        wanted,
+        (offset, piece) -> {
+          try {
+            readAsIs(extent, offset, piece, false);
+          } catch (IOException _) {
+            // The extent has noted it.
+          }
+        });
     return (long) Long.bitCount(wanted) * CHUNK_BYTES;
   }
 }

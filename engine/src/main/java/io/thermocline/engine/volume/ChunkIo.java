@@ -3,6 +3,8 @@ package io.thermocline.engine.volume;
 import static io.thermocline.engine.pool.Pool.CHUNK_BYTES;
 
 import io.thermocline.engine.disk.Buffers;
+import io.thermocline.engine.disk.Disk;
+import io.thermocline.engine.disk.SharedBuffers;
 import io.thermocline.engine.pool.Slots;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -13,8 +15,7 @@ import java.lang.foreign.MemorySegment;
  */
 final class ChunkIo {
   private static final MemorySegment ZEROS = Buffers.allocate(CHUNK_BYTES);
-  private static final ThreadLocal<MemorySegment> PADDED =
-      ThreadLocal.withInitial(() -> Buffers.allocate(CHUNK_BYTES));
+  private static final SharedBuffers PADDED = new SharedBuffers(CHUNK_BYTES, 256);
 
   private ChunkIo() {}
 
@@ -48,16 +49,26 @@ final class ChunkIo {
       int start = offset + done;
       int run;
       if (Chunks.contains(padded, start)) {
-        int lead = start % CHUNK_BYTES;
-        run = Math.min(length - done, CHUNK_BYTES - lead);
-        MemorySegment chunk = PADDED.get().fill((byte) 0);
-        MemorySegment.copy(buffer, at + done, chunk, lead, run);
-        slots.write(slot, start - lead, chunk, 0, CHUNK_BYTES);
+        run = Math.min(length - done, CHUNK_BYTES - start % CHUNK_BYTES);
+        writePadded(slots, slot, start, buffer, at + done, run);
       } else {
         run = Chunks.runBytes(padded, start, length - done);
         slots.write(slot, start, buffer, at + done, run);
       }
       done += run;
+    }
+  }
+
+  private static void writePadded(
+      Slots slots, int slot, int offset, MemorySegment buffer, long at, int length)
+      throws IOException {
+    int lead = offset % CHUNK_BYTES;
+    try (var loan = PADDED.borrow()) {
+      MemorySegment chunk = loan.memory();
+      clear(chunk, 0, lead);
+      MemorySegment.copy(buffer, at, chunk, lead, length);
+      clear(chunk, lead + length, CHUNK_BYTES - lead - length);
+      slots.write(slot, offset - lead, chunk, 0, CHUNK_BYTES);
     }
   }
 

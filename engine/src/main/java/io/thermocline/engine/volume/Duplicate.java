@@ -1,26 +1,24 @@
 package io.thermocline.engine.volume;
 
-import io.thermocline.engine.disk.Buffers;
 import io.thermocline.engine.pool.Pool;
 import io.thermocline.engine.pool.SlotRecord;
 import io.thermocline.engine.pool.Slots;
-import io.thermocline.engine.pool.Sums;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A volume's own copy of a shared extent, on its way into a slot. The caller holds the original.
  * Chunks are checked as in a move, and keep their checksums and marks.
  */
 final class Duplicate {
-  private static final ThreadLocal<MemorySegment> PIECE =
-      ThreadLocal.withInitial(() -> Buffers.allocate(Checking.PIECE_BYTES));
-
   private final Extent original;
   private final VolumeSpace.Reservation place;
   private final Slots target;
   private long unreadable;
   private int seal;
+  private @Nullable IOException failure;
 
   Duplicate(Extent original, VolumeSpace.Reservation place) {
     this.original = original;
@@ -37,41 +35,38 @@ final class Duplicate {
    *     this is then a repair, and the other bad ones come along as damaged, to be repaired next
    */
   void fill(long replaced, boolean fromReplica) throws IOException {
-    IOException failure = null;
-    long chunks = original.written();
-    for (int offset = 0; offset < Pool.SLOT_BYTES; ) {
-      int length = Chunks.runBytes(chunks, offset, Checking.PIECE_BYTES);
-      if (Chunks.contains(chunks, offset)) {
-        MemorySegment piece = PIECE.get().asSlice(0, length);
-        try {
-          Checking.readAsIs(original, offset, piece, true);
-        } catch (IOException e) {
-          failure = e;
-          blankUnreadable(offset, piece, e);
-        }
-        target.write(place.slot(), offset, piece, 0, length);
-      }
-      offset += length;
+    Semaphore turns = original.pool().slots().duplications();
+    turns.acquireUninterruptibly();
+    try {
+      Pieces.forEach(original.written(), this::copy);
+    } finally {
+      turns.release();
     }
     boolean repair = fromReplica && (unreadable & replaced) != 0;
     long lost = unreadable & ~replaced & ~original.integrity().damaged();
     if (failure != null && lost != 0 && !repair) {
       throw failure;
     }
-    Sums sums = Checking.sumsOf(original);
-    if (sums.covered() != 0 && target.sums().exists()) {
-      target.sums().write(place.slot(), sums);
-      seal = sums.seal();
-    }
+    seal = Checking.copySums(original, target, place.slot());
     target.flush();
   }
 
+  private void copy(int offset, MemorySegment piece) throws IOException {
+    try {
+      Checking.readAsIs(original, offset, piece, true);
+    } catch (IOException e) {
+      failure = e;
+      blankUnreadable(offset, piece, e);
+    }
+    target.write(place.slot(), offset, piece, 0, (int) piece.byteSize());
+  }
+
   /** The buffer has another volume's bytes there. */
-  private void blankUnreadable(int offset, MemorySegment piece, IOException failure)
+  private void blankUnreadable(int offset, MemorySegment piece, IOException cause)
       throws IOException {
     long bad = original.integrity().unreadable() & Chunks.touched(offset, (int) piece.byteSize());
     if (bad == 0) {
-      throw failure;
+      throw cause;
     }
     unreadable |= bad;
     for (int at = 0; at < piece.byteSize(); at += Pool.CHUNK_BYTES) {

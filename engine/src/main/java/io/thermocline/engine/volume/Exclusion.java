@@ -33,6 +33,13 @@ abstract class Exclusion extends Integrity {
     restoreInterrupt(interrupted);
   }
 
+  /** The same, but only if that takes no waiting. */
+  final synchronized boolean tryHold() {
+    boolean free = !held && !(unrestIfAny() instanceof Unrest now && now.writers > 0);
+    held |= free;
+    return free;
+  }
+
   final synchronized void release() {
     held = false;
     notifyAll();

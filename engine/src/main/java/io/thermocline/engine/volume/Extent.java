@@ -277,9 +277,7 @@ public final class Extent extends Exclusion {
       ChunkIo.write(slots(), slot, fresh, offset, buffer, at, length);
       if (fresh != 0) {
         // After the data. The other way round, a crash would lay open what the slot held before.
-        slots()
-            .recordWritten(
-                slot, new SlotRecord(layer, index, version, fresh, 0, inPeriod, spoilt & fresh, 0));
+        slots().recordWritten(slot, layer, index, version, fresh, inPeriod, spoilt & fresh);
         filled = fresh;
         mark(spoilt & fresh, 0);
       }

@@ -1,17 +1,14 @@
 package io.thermocline.engine.volume;
 
-import io.thermocline.engine.disk.Buffers;
-import io.thermocline.engine.pool.Pool;
-import io.thermocline.engine.pool.Slots;
-import io.thermocline.engine.pool.Sums;
-import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import java.util.List;
+import io.thermocline.engine.pool.SlotRecord;
+import io.thermocline.engine.pool.Slots;
+import java.io.IOException;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
- * One extent's way to a slot on another pool: copy, sync, commit, free.
+ * One extent's way to a slot on another pool. A {@link MoveBatch} puts the steps in order.
  *
  * <p>Writes go on at the source during the copy, and the chunks that they change are copied again.
  * After a few rounds of that, writes are held for the last one, so that a hot extent does move.
@@ -20,12 +17,6 @@ import java.util.function.LongSupplier;
 final class Move {
   private static final int ROUNDS_BEFORE_HOLDING = 3;
 
-  /** Short enough that a request which queues behind it on a hard disk loses about one seek. */
-  private static final int PIECE_BYTES = 1 << 20;
-
-  private static final ThreadLocal<MemorySegment> PIECE =
-      ThreadLocal.withInitial(() -> Buffers.allocate(PIECE_BYTES));
-
   private final Extent extent;
   private final Slots source;
   private final int sourceSlot;
@@ -33,19 +24,22 @@ final class Move {
   private final Slots target;
   private final int targetSlot;
   private final Pace pace;
-  private final LongSupplier versions;
   private final AtomicLong copiedBytes;
-  private boolean targetRecorded;
 
-  Move(
-      Extent extent,
-      VolumeSpace.Reservation reservation,
-      Pace pace,
-      LongSupplier versions,
-      AtomicLong copiedBytes) {
+  /** The chunks that are known to have changed since they were copied. */
+  private long stale;
+
+  /** The extent as it was when its sums went to the target, unless it had changed by then. */
+  private Integrity.@Nullable View summed;
+
+  private int seal;
+  private long version;
+  private boolean recorded;
+  private boolean relocated;
+
+  Move(Extent extent, VolumeSpace.Reservation reservation, Pace pace, AtomicLong copiedBytes) {
     this.extent = extent;
     this.pace = pace;
-    this.versions = versions;
     this.copiedBytes = copiedBytes;
     source = extent.pool().slots();
     sourceSlot = extent.stored().slot();
@@ -54,93 +48,135 @@ final class Move {
     targetSlot = reservation.slot();
   }
 
-  void run() throws IOException {
+  Extent extent() {
+    return extent;
+  }
+
+  Slots source() {
+    return source;
+  }
+
+  int sourceSlot() {
+    return sourceSlot;
+  }
+
+  int targetSlot() {
+    return targetSlot;
+  }
+
+  boolean relocated() {
+    return relocated;
+  }
+
+  /** The first round, which syncs nothing. */
+  void copyAll() throws IOException {
+    extent.takeChanged();
+    // A write that overlaps the copy in time shows in takeChanged once it has ended.
+    copy(-1L, false);
+    extent.hold();
     try {
-      copyAndCommit();
-    } finally {
-      if (!targetRecorded) {
-        target.abandon(targetSlot);
+      if (findStale() == 0) {
+        seal = Checking.copySums(extent, target, targetSlot);
+        summed = extent.integrity().view();
       }
-    }
-    try {
-      // 4. Before step 3, a crash would leave no record at all. The flush keeps the old record
-      //    from coming back after the new one has been trimmed away.
-      source.free(List.of(sourceSlot));
-      source.flush();
-    } catch (IOException e) {
-      extent.markShadowed();
-      throw e;
+    } finally {
+      extent.release();
     }
   }
 
-  private void copyAndCommit() throws IOException {
-    extent.takeChanged();
-    long stale = -1L;
+  /** Whether the first round has left nothing to do. Only under a hold is a yes certain. */
+  boolean isUnchanged() {
+    return findStale() == 0 && extent.integrity().view().equals(summed);
+  }
+
+  /** The further rounds, once the first is synced. Unless it fails, the extent is then held. */
+  void catchUpAndHold() throws IOException {
     for (int round = 1; ; round++) {
-      // 1 and 2. A write that overlaps the copy in time shows in takeChanged once it has ended.
-      copyAndSync(stale, false);
+      boolean ready = false;
       extent.hold();
       try {
-        stale = extent.takeChanged() & extent.written();
-        if (stale == 0 || round == ROUNDS_BEFORE_HOLDING) {
-          copyAndSync(stale, true);
-          commit();
+        if (findStale() == 0 || round == ROUNDS_BEFORE_HOLDING) {
+          copyStaleAndSync(true);
+          seal = Checking.copySums(extent, target, targetSlot);
+          ready = true;
           return;
         }
       } finally {
-        extent.release();
+        if (!ready) {
+          extent.release();
+        }
       }
+      copyStaleAndSync(false);
     }
   }
 
-  private void copyAndSync(long wanted, boolean writesHeld) throws IOException {
-    long chunks = wanted & extent.written();
-    if (chunks == 0) {
-      return;
-    }
-    MemorySegment piece = PIECE.get();
-    for (int offset = 0; offset < Pool.SLOT_BYTES; ) {
-      int length = Chunks.runBytes(chunks, offset, PIECE_BYTES);
-      if (Chunks.contains(chunks, offset)) {
-        if (writesHeld) {
-          pace.urgentPiece(length);
-        } else {
-          pace.beforePiece(length);
-        }
-        Checking.readAsIs(extent, offset, piece.asSlice(0, length), writesHeld);
-        target.write(targetSlot, offset, piece, 0, length);
-        copiedBytes.addAndGet(length);
-        if (!writesHeld) {
-          pace.afterPiece();
-        }
-      }
-      offset += length;
-    }
-    target.flush();
+  private long findStale() {
+    stale = (stale | extent.takeChanged()) & extent.written();
+    return stale;
   }
 
-  /** 3. Before step 2, a power loss could leave the winning record over data that never came. */
-  private void commit() throws IOException {
-    Sums sums = Checking.sumsOf(extent);
-    int seal = sums.covered() != 0 && target.sums().exists() ? sums.seal() : 0;
-    if (seal != 0) {
-      target.sums().write(targetSlot, sums);
-    }
-    boolean sealed = seal != 0 && extent.integrity().sealed();
-    long version = versions.getAsLong();
-    targetRecorded = true;
-    try {
-      target.record(
-          targetSlot, extent.record(version, extent.written()).withSeal(sealed ? seal : 0));
+  private void copyStaleAndSync(boolean writesHeld) throws IOException {
+    long chunks = stale;
+    stale = 0;
+    if (chunks != 0) {
+      copy(chunks, writesHeld);
       target.flush();
-    } catch (IOException e) {
-      // The record may be on the disk all the same, and would hide the writes to come. If this
-      // fails too, the source has stopped and there will be none.
-      extent.markShadowed();
-      extent.outrank(versions.getAsLong());
-      throw e;
     }
+  }
+
+  private void copy(long wanted, boolean writesHeld) throws IOException {
+    Pieces.forEach(
+        wanted & extent.written(),
+        (offset, piece) -> {
+          int length = (int) piece.byteSize();
+          if (writesHeld) {
+            pace.urgentPiece(length);
+            Checking.readAsIs(extent, offset, piece, true);
+            target.write(targetSlot, offset, piece, 0, length);
+            copiedBytes.addAndGet(length);
+          } else {
+            pace.beforePiece(length);
+            copyInSteps(offset, piece);
+            copiedBytes.addAndGet(length);
+            pace.afterPiece();
+          }
+        });
+  }
+
+  private void copyInSteps(int offset, MemorySegment piece) throws IOException {
+    int length = (int) piece.byteSize();
+    for (int at = 0, step = pace.readBytes(); at < length; at += step) {
+      Checking.readAsIs(extent, offset + at, piece.asSlice(at, Math.min(step, length - at)), false);
+    }
+    for (int at = 0, step = pace.writeBytes(); at < length; at += step) {
+      target.write(targetSlot, offset + at, piece, at, Math.min(step, length - at));
+    }
+  }
+
+  /** Under a hold: the record for the target slot, which counts as written from here on. */
+  SlotRecord record(long newVersion) {
+    version = newVersion;
+    recorded = true;
+    return extent.record(version, extent.written()).withSeal(isSealed() ? seal : 0);
+  }
+
+  /** Under the same hold, once that record is durable. */
+  void relocate() {
+    boolean sealed = isSealed();
     extent.relocate(destination, targetSlot, version);
     extent.integrity().replace(seal, sealed);
+    relocated = true;
+  }
+
+  private boolean isSealed() {
+    return seal != 0 && extent.integrity().sealed();
+  }
+
+  /** Whatever the outcome. */
+  void end() {
+    if (!recorded) {
+      target.abandon(targetSlot);
+    }
+    extent.endMove();
   }
 }

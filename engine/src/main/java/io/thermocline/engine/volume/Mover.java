@@ -4,16 +4,20 @@ import io.thermocline.engine.block.NoSpaceException;
 import io.thermocline.engine.pool.Pool;
 import java.io.IOException;
 import java.time.InstantSource;
+import java.util.PrimitiveIterator;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
 
 /** Moves extents between pools while they are being read and written. */
 public final class Mover {
-  private final Volumes volumes;
+  private final LongSupplier versions;
   private final InstantSource clock;
   private final AtomicLong movedBytes = new AtomicLong();
 
   public Mover(Volumes volumes, InstantSource clock) {
-    this.volumes = volumes;
+    versions = volumes::nextVersion;
     this.clock = clock;
   }
 
@@ -26,39 +30,47 @@ public final class Mover {
    */
   public boolean move(Volume volume, int extentIndex, Pool to, MoveBudget budget)
       throws IOException {
-    VolumeSpace space = volume.space();
-    Extent extent;
-    long pass = volume.gate().enter();
-    try {
-      extent = space.extents().get(extentIndex);
-      if (extent == null || !extent.beginMove(to)) {
-        return false;
-      }
+    return moveAll(volume, IntStream.of(extentIndex).iterator(), 1, to, budget, _ -> {}) > 0;
+  }
+
+  /**
+   * The same for extents in the order given, which share their syncs, until {@code limit} have
+   * moved. One that cannot be read holds up no other, and its error is thrown if they were too few.
+   *
+   * @param movedSoFar hears the count each time that it rises
+   * @return how many have moved
+   */
+  public long moveAll(
+      Volume volume,
+      PrimitiveIterator.OfInt indexes,
+      long limit,
+      Pool to,
+      MoveBudget budget,
+      LongConsumer movedSoFar)
+      throws IOException {
+    long moved = 0;
+    IOException unreadable = null;
+    while (moved < limit && indexes.hasNext()) {
+      MoveBatch batch = new MoveBatch(volume, to, budget, versions, movedBytes);
       try {
-        // From here on the volume stays a user, so no relative's deletion frees the slot.
-        if (!space.has(extent)) {
-          return false;
-        }
-        if (to.failure().isPresent()) {
-          throw new IOException(to.failure().get());
-        }
-        VolumeSpace.Reservation destination = space.reserve(to);
-        if (destination == null) {
-          throw new NoSpaceException("pool " + to + " is full; move data off it first");
-        }
-        Pace pace = new Pace(budget, volume.gate(), extent.pool(), to);
-        new Move(extent, destination, pace, volumes::nextVersion, movedBytes).run();
+        batch.run(indexes, limit - moved);
       } finally {
-        extent.endMove();
+        for (Extent extent : batch.moved()) {
+          extent.heat().recordMove(clock.millis() / 1000);
+          movedSoFar.accept(++moved);
+        }
       }
-      extent.heat().recordMove(clock.millis() / 1000);
-    } finally {
-      volume.gate().leave(pass);
+      for (Extent extent : batch.moved()) {
+        if (extent.written() == 0) {
+          volume.freeIfEmpty(extent);
+        }
+      }
+      unreadable = unreadable == null ? batch.unreadable() : unreadable;
     }
-    if (extent.written() == 0) {
-      volume.freeIfEmpty(extent);
+    if (unreadable != null && moved < limit) {
+      throw unreadable;
     }
-    return true;
+    return moved;
   }
 
   /** The bytes copied so far. Chunks that hold no data are not copied. */

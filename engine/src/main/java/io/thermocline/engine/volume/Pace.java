@@ -11,6 +11,9 @@ final class Pace {
   /** How soon a waiting move notices a new budget, or that its volume is closing. */
   private static final long LONGEST_NAP_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
+  /** What a solid-state disk transfers. A hard disk gets whole pieces by any such figure. */
+  private static final double FAST_BYTES_PER_SECOND = 500e6;
+
   private final MoveBudget budget;
   private final Gate gate;
   private final Pool from;
@@ -23,6 +26,27 @@ final class Pace {
     this.gate = gate;
     this.from = from;
     this.to = to;
+  }
+
+  /**
+   * The longest read of the source. A pod's request waits for the one that it finds at the disk, so
+   * on a pool in use that is kept to about the time of a small request.
+   */
+  int readBytes() {
+    return stepBytes(from);
+  }
+
+  /** The same for a write to the destination. */
+  int writeBytes() {
+    return stepBytes(to);
+  }
+
+  private static int stepBytes(Pool pool) {
+    if (!pool.stats().isInUse(System.nanoTime())) {
+      return Pieces.LONGEST_BYTES;
+    }
+    long chunks = (long) (pool.stats().serviceSeconds() * FAST_BYTES_PER_SECOND / Pool.CHUNK_BYTES);
+    return Math.clamp(chunks * Pool.CHUNK_BYTES, Pool.CHUNK_BYTES, Pieces.LONGEST_BYTES);
   }
 
   void beforePiece(int bytes) throws IOException {

@@ -2,10 +2,8 @@ package io.thermocline.engine.volume;
 
 import static io.thermocline.engine.pool.Pool.CHUNK_BYTES;
 
-import io.thermocline.engine.pool.Pool;
 import io.thermocline.engine.pool.Sums;
 import java.io.IOException;
-import java.lang.foreign.MemorySegment;
 
 /** Gives an extent at rest its checksums. Chunks that have theirs keep them, and are not read. */
 final class Sealing {
@@ -15,7 +13,7 @@ final class Sealing {
    * Does nothing if the extent has changed since it was {@code seen}. The caller has flushed since
    * then: a seal must not outlast the data that it is for. Returns how many bytes it has read.
    */
-  static long seal(Extent extent, Integrity.View seen, MemorySegment piece) throws IOException {
+  static long seal(Extent extent, Integrity.View seen) throws IOException {
     Sums sums;
     Extent.Place place;
     extent.hold();
@@ -29,16 +27,14 @@ final class Sealing {
       extent.release();
     }
     long missing = place.written() & ~sums.covered() & ~extent.integrity().damaged();
-    for (int offset = 0; offset < Pool.SLOT_BYTES; ) {
-      int length = Chunks.runBytes(missing, offset, Checking.PIECE_BYTES);
-      if (Chunks.contains(missing, offset)) {
-        Checking.readAsIs(extent, offset, piece.asSlice(0, length), false);
-        for (int at = 0; at < length; at += CHUNK_BYTES) {
-          sums.put((offset + at) / CHUNK_BYTES, piece.asSlice(at, CHUNK_BYTES));
-        }
-      }
-      offset += length;
-    }
+    Pieces.forEach(
+        missing,
+        (offset, piece) -> {
+          Checking.readAsIs(extent, offset, piece, false);
+          for (int at = 0; at < piece.byteSize(); at += CHUNK_BYTES) {
+            sums.put((offset + at) / CHUNK_BYTES, piece.asSlice(at, CHUNK_BYTES));
+          }
+        });
     extent.hold();
     try {
       if (extent.integrity().view().changes() == seen.changes()) {

@@ -12,16 +12,9 @@ import java.util.Set;
 
 /** What one volume knows of damage to its data, and the ways to deal with it. */
 public final class Soundness {
-  private static final ThreadLocal<MemorySegment> PIECE =
-      ThreadLocal.withInitial(() -> Buffers.allocate(Checking.PIECE_BYTES));
-
   private final VolumeSpace space;
   private final Gate gate;
   private volatile boolean tolerant;
-
-  private interface Work {
-    long on(Extent extent) throws IOException;
-  }
 
   Soundness(VolumeSpace space, Gate gate) {
     this.space = space;
@@ -59,31 +52,29 @@ public final class Soundness {
         extent -> {
           Integrity.View view = extent.integrity().view();
           long summed = view.seal() == 0 ? 0 : ~view.outdated();
-          return Checking.check(extent, summed | extent.integrity().unreadable(), PIECE.get());
+          return Checking.check(extent, summed | extent.integrity().unreadable());
         });
   }
 
   /** The same for only the chunks that the disk has failed to read. */
   long retry(int extentIndex) throws IOException {
-    return with(
-        extentIndex,
-        extent -> Checking.check(extent, extent.integrity().unreadable(), PIECE.get()));
+    return with(extentIndex, extent -> Checking.check(extent, extent.integrity().unreadable()));
   }
 
   long seal(Extent rested, Integrity.View seen) throws IOException {
-    return with(rested.index(), _ -> Sealing.seal(rested, seen, PIECE.get()));
+    return with(rested.index(), _ -> Sealing.seal(rested, seen));
   }
 
   /** Reads one chunk as it is, also a damaged one. The volume's last may be short. */
   public void salvage(long offsetBytes, MemorySegment chunk) throws IOException {
     int offset = startOfChunk(offsetBytes, chunk);
-    MemorySegment whole = PIECE.get().asSlice(0, CHUNK_BYTES);
+    MemorySegment whole = Buffers.allocate(CHUNK_BYTES);
     long found =
         with(
             indexOf(offsetBytes),
             extent -> {
               Checking.readAsIs(extent, offset, whole, false);
-              return 1;
+              return 1L;
             });
     chunk.copyFrom((found == 0 ? whole.fill((byte) 0) : whole).asSlice(0, chunk.byteSize()));
   }
@@ -91,14 +82,14 @@ public final class Soundness {
   /** Whether these are the bytes that a chunk had before it was damaged, by its checksum. */
   public boolean recognises(long offsetBytes, MemorySegment chunk) throws IOException {
     int number = startOfChunk(offsetBytes, chunk) / CHUNK_BYTES;
-    MemorySegment padded = PIECE.get().asSlice(0, CHUNK_BYTES).fill((byte) 0).copyFrom(chunk);
+    MemorySegment padded = Buffers.allocate(CHUNK_BYTES).copyFrom(chunk);
     long matching =
         with(
             indexOf(offsetBytes),
             extent -> {
               extent.hold();
               try {
-                return Checking.sumsOf(extent).identifies(number, padded) ? 1 : 0;
+                return Checking.sumsOf(extent).identifies(number, padded) ? 1L : 0L;
               } finally {
                 extent.release();
               }
@@ -134,17 +125,10 @@ public final class Soundness {
     return (int) (offsetBytes / Pool.SLOT_BYTES);
   }
 
-  private long with(int extentIndex, Work work) throws IOException {
+  private long with(int extentIndex, VolumeSpace.Look<Long, IOException> work) throws IOException {
     long pass = gate.enter();
     try {
-      // An extent that the volume has parted with meanwhile may be a relative's to change.
-      while (true) {
-        Extent extent = space.extents().get(extentIndex);
-        long result = extent == null ? 0 : work.on(extent);
-        if (extent == null || space.has(extent)) {
-          return result;
-        }
-      }
+      return space.lookAt(extentIndex, work).orElse(0L);
     } finally {
       gate.leave(pass);
     }

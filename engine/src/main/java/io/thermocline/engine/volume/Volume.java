@@ -157,13 +157,7 @@ public final class Volume implements UsableVolume {
 
   /** What a function says of the extent at an index, of which a relative's changes are no part. */
   public <T> Optional<T> describe(int index, Function<Extent, T> function) {
-    while (true) {
-      Extent extent = space.extents().get(index);
-      Optional<T> answer = Optional.ofNullable(extent).map(function);
-      if (extent == null || space.has(extent)) {
-        return answer;
-      }
-    }
+    return space.lookAt(index, function::apply);
   }
 
   /** The same, from one index up to another. */

@@ -10,6 +10,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -74,6 +75,24 @@ final class VolumeSpace {
 
   boolean has(Extent extent) {
     return extent.equals(extents.get(extent.index()));
+  }
+
+  interface Look<T, E extends Exception> {
+    T at(Extent extent) throws E;
+  }
+
+  /**
+   * Looks at the extent at an index, and again if the volume has parted with it meanwhile: it may
+   * then be a relative's to change.
+   */
+  <T, E extends Exception> Optional<T> lookAt(int index, Look<T, E> look) throws E {
+    for (Extent extent = extents.get(index); extent != null; extent = extents.get(index)) {
+      T seen = look.at(extent);
+      if (has(extent)) {
+        return Optional.ofNullable(seen);
+      }
+    }
+    return Optional.empty();
   }
 
   /** Its extents without the masks. */

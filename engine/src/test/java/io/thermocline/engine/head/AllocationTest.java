@@ -52,14 +52,22 @@ final class AllocationTest {
         head.write(FAR_BYTES, buffer, 0, BLOCK_BYTES);
         long before = threads.getCurrentThreadAllocatedBytes();
         for (int round = 1; round <= ROUNDS; round++) {
-          long offset = FAR_BYTES;
+          // The first write to its chunk, and then one to a chunk that holds data.
+          long offset = FAR_BYTES + (long) round * Pool.CHUNK_BYTES;
           head.write(offset, buffer, BLOCK_BYTES, BLOCK_BYTES);
           head.write(offset + BLOCK_BYTES, buffer, BLOCK_BYTES, BLOCK_BYTES);
           head.read(offset, buffer, BLOCK_BYTES, BLOCK_BYTES);
           head.read(0, buffer, BLOCK_BYTES, BLOCK_BYTES);
+          head.read(offset + Pool.CHUNK_BYTES - BLOCK_BYTES, buffer, 0, 2 * BLOCK_BYTES);
+        }
+        long allocated = threads.getCurrentThreadAllocatedBytes() - before;
+        head.flush();
+        before = threads.getCurrentThreadAllocatedBytes();
+        for (int round = 1; round <= ROUNDS; round++) {
+          head.write(FAR_BYTES, buffer, 0, BLOCK_BYTES);
           head.flush();
         }
-        least = Math.min(least, threads.getCurrentThreadAllocatedBytes() - before);
+        least = Math.min(least, allocated + threads.getCurrentThreadAllocatedBytes() - before);
       }
 
       assertThat(least).isZero();

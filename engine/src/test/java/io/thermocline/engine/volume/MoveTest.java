@@ -239,7 +239,13 @@ class MoveTest {
     zeroing.join();
 
     Pace pace = new Pace(MoveBudget.unlimited(), volume.gate(), node.fast(), node.slow());
-    new Move(extent, destination, pace, () -> Long.MAX_VALUE, new AtomicLong()).run();
+    Move move = new Move(extent, destination, pace, new AtomicLong());
+    move.copyAll();
+    assertThat(move.isUnchanged()).isFalse();
+    move.catchUpAndHold();
+    node.slow().slots().record(move.targetSlot(), move.record(Long.MAX_VALUE));
+    move.relocate();
+    extent.release();
 
     zero.get();
     assertThat(extent.pool()).isEqualTo(node.slow());

@@ -75,8 +75,22 @@ final class Chores {
       for (Extent extent : copy.chargedExtents()) {
         move(copy, extent.index(), to);
       }
+    } else if (to.isPresent() && cluster.dice.oneIn(3)) {
+      moveTogether(copy, to.get());
     } else {
       move(copy, cluster.dice.nextInt(Stamps.EXTENTS), to);
+    }
+  }
+
+  /** As a job does, with shared syncs. */
+  private void moveTogether(Volume copy, Pool to) throws IOException {
+    var indexes = copy.chargedExtents().stream().mapToInt(Extent::index).iterator();
+    try (var tiering = cluster.tally.begin(Activity.TIERING)) {
+      long moved = engine.mover().moveAll(copy, indexes, Long.MAX_VALUE, to, agent.budget(), _ -> {});
+      if (moved > 0) {
+        cluster.note(moved + " more extents of " + copy + " are now on " + to);
+        tiering.done();
+      }
     }
   }
 

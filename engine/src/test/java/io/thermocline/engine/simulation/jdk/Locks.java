@@ -165,6 +165,11 @@ public final class Locks {
     }
 
     @Override
+    public void acquireUninterruptibly() {
+      waiters.await(super::tryAcquire);
+    }
+
+    @Override
     public void release() {
       release(1);
     }
