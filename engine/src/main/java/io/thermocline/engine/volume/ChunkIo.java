@@ -3,7 +3,6 @@ package io.thermocline.engine.volume;
 import static io.thermocline.engine.pool.Pool.CHUNK_BYTES;
 
 import io.thermocline.engine.disk.Buffers;
-import io.thermocline.engine.disk.Disk;
 import io.thermocline.engine.disk.SharedBuffers;
 import io.thermocline.engine.pool.Slots;
 import java.io.IOException;

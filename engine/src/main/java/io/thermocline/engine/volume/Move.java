@@ -1,9 +1,9 @@
 package io.thermocline.engine.volume;
 
-import java.lang.foreign.MemorySegment;
 import io.thermocline.engine.pool.SlotRecord;
 import io.thermocline.engine.pool.Slots;
 import java.io.IOException;
+import java.lang.foreign.MemorySegment;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 

@@ -4,7 +4,6 @@ import io.thermocline.engine.disk.SharedBuffers;
 import io.thermocline.engine.pool.Pool;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import java.util.function.IntSupplier;
 
 /** Goes through some of an extent's chunks in runs of neighbours, with a borrowed buffer. */
 final class Pieces {

@@ -109,7 +109,9 @@ class MoveBatchTest {
 
   private long moveAll(Pool to) throws IOException {
     var indexes = IntStream.range(0, EXTENTS).iterator();
-    return node.engine.mover().moveAll(volume, indexes, EXTENTS, to, MoveBudget.unlimited(), _ -> {});
+    return node.engine
+        .mover()
+        .moveAll(volume, indexes, EXTENTS, to, MoveBudget.unlimited(), _ -> {});
   }
 
   private void hookBoth(MemoryDrive.Hook hook) {

@@ -86,7 +86,8 @@ final class Chores {
   private void moveTogether(Volume copy, Pool to) throws IOException {
     var indexes = copy.chargedExtents().stream().mapToInt(Extent::index).iterator();
     try (var tiering = cluster.tally.begin(Activity.TIERING)) {
-      long moved = engine.mover().moveAll(copy, indexes, Long.MAX_VALUE, to, agent.budget(), _ -> {});
+      long moved =
+          engine.mover().moveAll(copy, indexes, Long.MAX_VALUE, to, agent.budget(), _ -> {});
       if (moved > 0) {
         cluster.note(moved + " more extents of " + copy + " are now on " + to);
         tiering.done();
