@@ -127,7 +127,7 @@ final class Frame implements AutoCloseable {
 
   /** Returns the errno, or zero. A message is never transferred in part. */
   private int read() {
-    long roomBytes = DATA - REQUEST + maxWriteBytes;
+    long roomBytes = (long) DATA - REQUEST + maxWriteBytes;
     try {
       long result = (long) READ.invokeExact(descriptor, memory.address() + REQUEST, roomBytes);
       return result < 0 ? Native.errno() : 0;

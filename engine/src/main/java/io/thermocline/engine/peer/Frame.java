@@ -125,6 +125,7 @@ record Frame(int id, int code, long[] words, byte[] payload) {
   }
 
   /** Adds the frame to a buffer that has an array. */
+  @SuppressWarnings("ByteBufferBackingArray") // Never a slice.
   void encode(ByteBuffer out) {
     int start = out.position();
     out.putInt(payload.length).putInt(id).putInt(code);

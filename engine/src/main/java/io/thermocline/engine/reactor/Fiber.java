@@ -105,6 +105,7 @@ final class Fiber extends Inbox.Item<Fiber> implements Executor {
   }
 
   /** On the fiber itself. */
+  @SuppressWarnings("ThreadPriorityCheck") // The scheduler is this class.
   void pause() {
     pausing = true;
     Thread.yield();

@@ -27,7 +27,7 @@ abstract class Exclusion extends Integrity {
       interrupted |= await();
     }
     held = true;
-    while (unrestIfAny() instanceof Unrest now && now.writers > 0) {
+    while (hasWriters()) {
       interrupted |= await();
     }
     restoreInterrupt(interrupted);
@@ -35,7 +35,7 @@ abstract class Exclusion extends Integrity {
 
   /** The same, but only if that takes no waiting. */
   final synchronized boolean tryHold() {
-    boolean free = !held && !(unrestIfAny() instanceof Unrest now && now.writers > 0);
+    boolean free = !held && !hasWriters();
     held |= free;
     return free;
   }
@@ -48,7 +48,7 @@ abstract class Exclusion extends Integrity {
   /** Under the monitor: waits until a write to these chunks may begin. */
   final void awaitTurn(long touched) {
     boolean interrupted = false;
-    while (held || (unrestIfAny() instanceof Unrest now && (now.filling & touched) != 0)) {
+    while (held || isFilling(touched)) {
       interrupted |= await();
     }
     restoreInterrupt(interrupted);
@@ -72,7 +72,8 @@ abstract class Exclusion extends Integrity {
   }
 
   final synchronized boolean moving() {
-    return unrestIfAny() instanceof Unrest now && now.moving;
+    Unrest now = unrestIfAny();
+    return now != null && now.moving;
   }
 
   final synchronized void endMove() {
@@ -93,6 +94,16 @@ abstract class Exclusion extends Integrity {
     long taken = now.changed;
     now.changed = 0;
     return taken;
+  }
+
+  private boolean hasWriters() {
+    Unrest now = unrestIfAny();
+    return now != null && now.writers > 0;
+  }
+
+  private boolean isFilling(long chunks) {
+    Unrest now = unrestIfAny();
+    return now != null && (now.filling & chunks) != 0;
   }
 
   @SuppressWarnings("WaitNotInLoop") // Every caller loops.

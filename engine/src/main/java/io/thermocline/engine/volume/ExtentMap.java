@@ -71,7 +71,10 @@ final class ExtentMap {
         AtomicReferenceArray<@Nullable Extent> page = pages.get(next / PAGE_EXTENTS);
         if (page == null) {
           next += PAGE_EXTENTS - next % PAGE_EXTENTS;
-        } else if (page.get(next++ % PAGE_EXTENTS) instanceof Extent extent) {
+          continue;
+        }
+        Extent extent = page.get(next++ % PAGE_EXTENTS);
+        if (extent != null) {
           action.accept(extent);
           return true;
         }

@@ -34,6 +34,7 @@ final class ReactorTest {
 
   @TempDir Path folder;
 
+  @SuppressWarnings("ImmutableEnumChecker") // Options is a record of numbers and flags.
   enum Mode {
     ASYNC(true, true),
     HELPERS(true, false),

@@ -111,7 +111,8 @@ public final class Heat {
 
   /** Makes the running short period the last one, and starts another. */
   public void endShortPeriod() {
-    if (activity instanceof Activity now) {
+    Activity now = activity;
+    if (now != null) {
       now.lastShort = now.runningShort;
       now.runningShort = 0;
     }
@@ -119,7 +120,8 @@ public final class Heat {
 
   /** Makes the running long period the last one, and starts another. */
   public void endLongPeriod() {
-    if (activity instanceof Activity now) {
+    Activity now = activity;
+    if (now != null) {
       now.lastLong = now.runningLong;
       now.runningLong = 0;
       if (now.isOver()) {
@@ -253,7 +255,9 @@ public final class Heat {
   }
 
   void dropTrendIfBlank() {
-    if (activity instanceof Activity now && now.trend instanceof Trend known && known.isBlank()) {
+    Activity now = activity;
+    Trend known = now == null ? null : now.trend;
+    if (now != null && known != null && known.isBlank()) {
       now.trend = null;
     }
   }
