@@ -59,8 +59,12 @@ final class MoveBatch {
     long pass = volume.gate().enter();
     try {
       attempt(() -> copy(indexes, Math.min(limit, MOST_EXTENTS)));
-      attempt(this::syncAndCommit);
-      free();
+      try {
+        attempt(this::syncAndCommit);
+      } finally {
+        // Whatever is thrown: an old record that stays would come back after a trim.
+        free();
+      }
     } finally {
       begun.forEach(Move::end);
       volume.gate().leave(pass);

@@ -76,6 +76,27 @@ class MoveBatchTest {
   }
 
   @Test
+  void thoseThatHaveMovedLeaveNoOldRecordWhenAnotherThrowsUnchecked() throws IOException {
+    AtomicBoolean changed = new AtomicBoolean();
+    node.slowDrive.hook(
+        (request, offset, _) -> {
+          long slot = request == Request.WRITE ? offset / EXTENT_BYTES - 1 : -1;
+          if (slot == 2 && !changed.getAndSet(true)) {
+            Sectors.write(volume, 8, 8, 9);
+          } else if (slot == 0 && changed.get()) {
+            throw new IllegalStateException("no buffer");
+          }
+        });
+    assertThatThrownBy(() -> moveAll(node.slow())).hasMessage("no buffer");
+
+    volume.zero(EXTENT_BYTES, EXTENT_BYTES);
+    volume.flush();
+    node.restartAfterCrash();
+
+    assertThat(Sectors.read(node.volume("v"), PER_EXTENT, 8)).containsOnly(0);
+  }
+
+  @Test
   void aPowerLossAtAnyRequestLeavesEachExtentWholeAndInOneSlot() throws IOException {
     Random random = new Random(1);
     int cuts = 0;
