@@ -69,6 +69,12 @@ final class MoveBatch {
       begun.forEach(Move::end);
       volume.gate().leave(pass);
     }
+    for (Move move : begun) {
+      // A trim could not free it while it was moving.
+      if (move.extent().written() == 0) {
+        attempt(() -> volume.freeIfEmpty(move.extent()));
+      }
+    }
     if (failure != null) {
       throw failure;
     }

@@ -60,11 +60,6 @@ public final class Mover {
           movedSoFar.accept(++moved);
         }
       }
-      for (Extent extent : batch.moved()) {
-        if (extent.written() == 0) {
-          volume.freeIfEmpty(extent);
-        }
-      }
       unreadable = unreadable == null ? batch.unreadable() : unreadable;
     }
     if (unreadable != null && moved < limit) {

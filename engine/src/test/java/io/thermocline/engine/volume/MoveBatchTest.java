@@ -97,6 +97,22 @@ class MoveBatchTest {
   }
 
   @Test
+  void oneThatIsTrimmedOnTheWayGivesUpItsSlotAlsoIfTheBatchFails() throws IOException {
+    Sectors.write(node.volume("other"), 0, 8, 7);
+    AtomicBoolean first = new AtomicBoolean(true);
+    node.slowDrive.hook(
+        (request, _, _) -> {
+          if (request == Request.SYNC && node.slow().freeBytes() == 0 && first.getAndSet(false)) {
+            volume.zero(0, EXTENT_BYTES);
+          }
+        });
+
+    assertThatThrownBy(() -> moveAll(node.slow())).isInstanceOf(NoSpaceException.class);
+
+    assertThat(volume.usedBytes(node.slow())).isEqualTo(EXTENT_BYTES);
+  }
+
+  @Test
   void aPowerLossAtAnyRequestLeavesEachExtentWholeAndInOneSlot() throws IOException {
     Random random = new Random(1);
     int cuts = 0;
