@@ -143,6 +143,18 @@ public final class Slots {
     unsynced.add(slot, version, chunks);
   }
 
+  /** The same for the chunks in {@code added.written()}. The record is left without a seal. */
+  public void recordWritten(int slot, SlotRecord added) throws IOException {
+    recordWritten(
+        slot,
+        added.layer(),
+        added.extentIndex(),
+        added.version(),
+        added.written(),
+        added.period(),
+        added.damaged());
+  }
+
   /** Changes the period of a slot that has a record. */
   public void recordPeriod(int slot, LongUnaryOperator change) throws IOException {
     table.change(slot, (_, before) -> before.withPeriod(change.applyAsLong(before.period())));

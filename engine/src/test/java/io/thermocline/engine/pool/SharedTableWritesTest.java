@@ -57,6 +57,15 @@ class SharedTableWritesTest {
     }
   }
 
+  @Test
+  void aFirstWriteCanBeGivenAsARecord() throws IOException {
+    Slots slots = node.slow().slots();
+
+    slots.recordWritten(slots.allocate(), new SlotRecord(1, 0, 1, 1, 0));
+
+    assertThat(slots.hasUnsyncedChunks()).isTrue();
+  }
+
   private void queueUp(boolean secondFails) {
     CompletableFuture<Void> allWait = new CompletableFuture<>();
     node.fastDrive.hook(
