@@ -26,8 +26,7 @@ public final class Arrival implements Vetting {
   public boolean take(StoredExtent stored) {
     SlotRecord record = stored.record();
     highestVersion = Math.max(highestVersion, record.version());
-    anyPastTheEnd |=
-        record.extentIndex() >= (record.written() == 0 ? Masks.END_INDEX : Volumes.MAX_EXTENTS);
+    anyPastTheEnd |= PoolCheck.isPastTheEnd(record);
     unclaimed.add(stored);
     return true;
   }
@@ -43,7 +42,7 @@ public final class Arrival implements Vetting {
   @Override
   public void check(Found found) throws PoolRefusedException {
     if (anyPastTheEnd) {
-      throw found.senseless("a slot holds an extent past the end of any volume");
+      throw found.senseless(PoolCheck.PAST_THE_END);
     }
     volumes.vet(found);
   }

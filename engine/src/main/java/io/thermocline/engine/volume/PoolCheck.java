@@ -2,6 +2,7 @@ package io.thermocline.engine.volume;
 
 import io.thermocline.engine.pool.PoolRefusedException;
 import io.thermocline.engine.pool.PoolRefusedException.Reason;
+import io.thermocline.engine.pool.SlotRecord;
 import io.thermocline.engine.pool.Vetting;
 import java.io.IOException;
 import java.util.Collection;
@@ -13,6 +14,8 @@ import java.util.UUID;
 
 /** Judges a pool before its volumes are taken in. Under the monitor of {@link Volumes}. */
 final class PoolCheck {
+  static final String PAST_THE_END = "a slot holds an extent past the end of any volume";
+
   private final Catalogs catalogs;
   private final Map<String, Volume> open;
 
@@ -32,7 +35,14 @@ final class PoolCheck {
     if (entries.stream().map(VolumeEntry::id).distinct().count() < entries.size()) {
       throw found.senseless("a catalog has one volume twice");
     }
+    if (found.extents().stream().anyMatch(extent -> isPastTheEnd(extent.record()))) {
+      throw found.senseless(PAST_THE_END);
+    }
     checkFits(found.name(), found.id(), entries);
+  }
+
+  static boolean isPastTheEnd(SlotRecord record) {
+    return record.extentIndex() >= (record.written() == 0 ? Masks.END_INDEX : Volumes.MAX_EXTENTS);
   }
 
   /** Refuses a pool that would put a volume's identity in doubt. */
