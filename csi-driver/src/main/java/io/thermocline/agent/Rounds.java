@@ -10,6 +10,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -34,6 +35,10 @@ final class Rounds implements AutoCloseable {
 
   /** After {@code patience}, what is left of a round no longer waits in line. */
   Rounds(String name, Duration period, Duration patience) {
+    this(name, period, patience, Thread.ofPlatform().name(name + "-", 0).daemon().factory());
+  }
+
+  Rounds(String name, Duration period, Duration patience, ThreadFactory threads) {
     this.patience = patience;
     workers =
         new ThreadPoolExecutor(
@@ -42,12 +47,12 @@ final class Rounds implements AutoCloseable {
             period.multipliedBy(5).toNanos(),
             TimeUnit.NANOSECONDS,
             new SynchronousQueue<>(),
-            Thread.ofPlatform().name(name + "-", 0).daemon().factory());
+            threads);
     timer =
         Executors.newSingleThreadScheduledExecutor(
             Thread.ofPlatform().name(name).daemon().factory());
     long nanos = period.toNanos();
-    var _ = timer.scheduleWithFixedDelay(this::round, nanos, nanos, TimeUnit.NANOSECONDS);
+    var _ = timer.scheduleWithFixedDelay(this::tryRound, nanos, nanos, TimeUnit.NANOSECONDS);
   }
 
   /** It is never run by two threads at once. */
@@ -58,6 +63,15 @@ final class Rounds implements AutoCloseable {
   /** A round that has begun may still run it. */
   void remove(Runnable chore) {
     chores.remove(chore);
+  }
+
+  /** The timer would never again run a task that has thrown. What is due waits for the next. */
+  private void tryRound() {
+    try {
+      round();
+    } catch (OutOfMemoryError e) {
+      log.error("Cannot start a thread for chores, and will try again: {}", e.getMessage());
+    }
   }
 
   private void round() {

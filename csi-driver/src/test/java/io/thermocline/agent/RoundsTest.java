@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
@@ -46,6 +47,24 @@ class RoundsTest {
     }
     // The round that met the gate, and the next.
     assertThat(threads).hasSizeLessThanOrEqualTo(2);
+  }
+
+  @Test
+  void roundsGoOnAfterAThreadCouldNotBeStarted() throws InterruptedException {
+    AtomicInteger asked = new AtomicInteger();
+    ThreadFactory atTheLimitOnce =
+        work -> {
+          if (asked.getAndIncrement() == 0) {
+            throw new OutOfMemoryError("unable to create native thread");
+          }
+          return Thread.ofPlatform().daemon().unstarted(work);
+        };
+    CountDownLatch done = new CountDownLatch(3);
+    try (Rounds rounds = new Rounds("test", PERIOD, PERIOD, atTheLimitOnce)) {
+      rounds.add(done::countDown);
+
+      assertThat(done.await(10, TimeUnit.SECONDS)).isTrue();
+    }
   }
 
   @Test
