@@ -95,9 +95,16 @@ public final class Readiness implements AutoCloseable {
 
   /** Ends all waits. The descriptor stays open, and must not be closed before this returns. */
   @Override
-  public synchronized void close() {
+  public void close() {
+    close(true);
+  }
+
+  /** A descriptor that has been closed is not named again, since its number may be another's. */
+  synchronized void close(boolean descriptorIsOpen) {
     if (closed.compareAndSet(false, true)) {
-      reactor.epoll().remove(descriptor);
+      if (descriptorIsOpen) {
+        reactor.epoll().remove(descriptor);
+      }
       reactor.watchTags().remove(tag);
       signal(Epoll.BROKEN);
     }

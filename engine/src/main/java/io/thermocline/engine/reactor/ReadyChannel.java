@@ -139,7 +139,8 @@ public final class ReadyChannel implements ReadableByteChannel, GatheringByteCha
   @Override
   public void close() throws IOException {
     if (readiness != null) {
-      readiness.close();
+      // The JDK closes a socket by itself when it cannot connect.
+      readiness.close(socket.isOpen());
     }
     socket.close();
   }
