@@ -12,6 +12,7 @@ import java.net.SocketImpl;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
+import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 
@@ -57,7 +58,11 @@ final class ReadySocket extends Socket {
         throw new UnknownHostException(remote.getHostString());
       }
       if (!channel.socket().isConnected()) {
-        channel.connect(remote, TimeUnit.MILLISECONDS.toNanos(limitMillis));
+        try {
+          channel.connect(remote, TimeUnit.MILLISECONDS.toNanos(limitMillis));
+        } catch (UnsupportedAddressTypeException e) {
+          throw new SocketException("this node has no IPv6", e);
+        }
       }
       address = remote.getAddress();
       port = remote.getPort();

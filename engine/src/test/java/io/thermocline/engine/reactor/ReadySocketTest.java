@@ -11,6 +11,8 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
+import java.net.StandardProtocolFamily;
+import java.nio.channels.SocketChannel;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.concurrent.Callable;
@@ -98,6 +100,16 @@ final class ReadySocketTest {
 
     assertThatThrownBy(read::get).hasCauseInstanceOf(SocketException.class);
     assertThatThrownBy(write::get).hasCauseInstanceOf(SocketException.class);
+  }
+
+  @Test
+  void anIpv6AddressOnANodeWithoutIpv6FailsAsAnyConnectionDoes() throws IOException {
+    InetSocketAddress remote =
+        new InetSocketAddress(InetAddress.ofLiteral("::1"), listener.getLocalPort());
+    try (Socket socket =
+        new ReadySocket(new ReadyChannel(SocketChannel.open(StandardProtocolFamily.INET)))) {
+      assertThatThrownBy(() -> socket.connect(remote, 30_000)).isInstanceOf(SocketException.class);
+    }
   }
 
   @Test
