@@ -17,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -58,6 +59,7 @@ public final class FuseServer {
   private final Duration linger;
   private final ThreadFactory threads;
   private final CountDownLatch ended = new CountDownLatch(1);
+  private final AtomicBoolean madeNonBlocking = new AtomicBoolean();
   private volatile @Nullable Readiness readiness;
   private volatile boolean stopping;
 
@@ -115,6 +117,10 @@ public final class FuseServer {
     if (!Waits.uninterruptibly(END_WITHIN, nanos -> ended.await(nanos, TimeUnit.NANOSECONDS))) {
       throw new IOException(name + " still has requests running; is one of its disks stuck?");
     }
+    // The mode outlives us in the keeper, and a successor of an earlier release waits in read.
+    if (madeNonBlocking.getAndSet(false)) {
+      SystemCalls.setBlocking(descriptor, true);
+    }
   }
 
   private void succeed() {
@@ -165,6 +171,7 @@ public final class FuseServer {
   private Crew listen() throws IOException {
     Reactor reactor = Reactors.next();
     SystemCalls.setBlocking(descriptor, false);
+    madeNonBlocking.set(true);
     Readiness watched = reactor.watch(descriptor, false);
     // Before a worker looks at the flag, so that a stop either finds this or is found.
     readiness = watched;

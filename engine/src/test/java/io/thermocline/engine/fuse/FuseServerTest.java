@@ -83,6 +83,27 @@ class FuseServerTest {
   }
 
   @Test
+  void aSuccessorThatWaitsInReadGetsADescriptorThatBlocks() throws Exception {
+    serve(new Sink(), 4);
+    assertThat(blocks()).isFalse();
+
+    server.stop();
+    assertThat(blocks()).isTrue();
+
+    // By now the descriptor, or its number, is another's.
+    SystemCalls.setBlocking(descriptor, false);
+    server.stop();
+    assertThat(blocks()).isFalse();
+  }
+
+  private boolean blocks() throws Exception {
+    String flags = "sed -n 's/^flags:\\s*//p' /proc/$1/fdinfo/$2";
+    String octal = Shell.run(flags, ProcessHandle.current().pid(), descriptor);
+    int nonBlocking = 0x800;
+    return (Integer.parseInt(octal, 8) & nonBlocking) == 0;
+  }
+
+  @Test
   void partsOfSectorsAreRefusedAndTheFileCannotGrow() throws Exception {
     WatchedDevice device = new WatchedDevice(1 << 20);
     Path file = serve(device, 4);
