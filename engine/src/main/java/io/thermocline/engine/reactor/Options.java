@@ -25,9 +25,33 @@ record Options(int reactors, boolean fibers, boolean async, long spinNanos) {
     int processors = Runtime.getRuntime().availableProcessors();
     return new Options(
         number("reactors", Math.clamp(processors / 2, 1, MAX_REACTORS), 1),
-        isOn("fibers") && Fiber.areAvailable(),
+        isOn("fibers") && Fiber.areAvailable() && wakesFibers(Runtime.version()),
         isOn("async"),
         1000L * number("spinMicros", processors > 1 ? SPIN_MICROS : 0, 0));
+  }
+
+  /**
+   * Before 25.0.3 and 26.0.1, a virtual thread that parks just after a timed park may never be
+   * woken (JDK-8369227). A fiber does that when it goes to a disk after a nap.
+   */
+  static boolean wakesFibers(Runtime.Version java) {
+    int firstSoundUpdate =
+        switch (java.feature()) {
+          case 25 -> 3;
+          case 26 -> 1;
+          default -> 0;
+        };
+    if (java.update() < firstSoundUpdate) {
+      LoggerFactory.getLogger(Options.class)
+          .warn(
+              "Each request takes a thread, which is slower, since Java {} can fail to wake a"
+                  + " virtual thread. Use {}.0.{} or later",
+              java,
+              java.feature(),
+              firstSoundUpdate);
+      return false;
+    }
+    return true;
   }
 
   private static boolean isOn(String name) {
