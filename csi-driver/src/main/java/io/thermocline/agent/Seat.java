@@ -379,7 +379,12 @@ final class Seat {
     head().filter(Head::isLeased).ifPresent(open -> open.abandon(why));
     LockSupport.unpark(opener);
     if (closerStarted.compareAndSet(false, true)) {
-      closer.start();
+      try {
+        closer.start();
+      } catch (OutOfMemoryError e) {
+        closerStarted.set(false);
+        throw e;
+      }
     }
   }
 

@@ -15,8 +15,8 @@ final class IdlePart {
   /** The JVM's own threads, for compiling and for HTTP, come and go. */
   private static final int SPARE_THREADS = 4;
 
-  /** So that workers which rest for half a minute before they end have gone. */
-  private static final double SETTLE_FACTOR = 1.15;
+  /** Spare workers leave in the first minute, and Java still compiles the agent's chores. */
+  private static final String EARLY = "CPU in the period before";
 
   private IdlePart() {}
 
@@ -26,19 +26,16 @@ final class IdlePart {
     Proc many = nodeWith(MANY, bench, nodes);
     long millis = Math.round(bench.settings().idleSeconds * 1000);
     bench.progress().accept("waiting");
-    Thread.sleep(Math.round(millis * SETTLE_FACTOR));
-
-    double oneBefore = one.cpuSeconds();
-    double manyBefore = many.cpuSeconds();
-    long startNanos = System.nanoTime();
     Thread.sleep(millis);
-    double seconds = (System.nanoTime() - startNanos) / 1e9;
-    Use few = Use.of(one, oneBefore, seconds);
-    Use all = Use.of(many, manyBefore, seconds);
-
+    List<Use> early = watch(List.of(one, many), millis);
+    List<Use> settled = watch(List.of(one, many), millis);
+    Use few = settled.getFirst();
+    Use all = settled.getLast();
     Section section = bench.section();
     few.addTo(section, "1 volume");
     all.addTo(section, MANY + " volumes");
+    section.add(EARLY, "% of a core", "1 volume", Sample.of(early.getFirst().cpuPercent()));
+    section.add(EARLY, "% of a core", MANY + " volumes", Sample.of(early.getLast().cpuPercent()));
     section.judge(Verdict.under(1, Target.IDLE, "% of a core, with 20 volumes", all.cpuPercent()));
     section.judge(
         Verdict.atMost(
@@ -53,8 +50,23 @@ final class IdlePart {
             "MiB resident, idle with 20 volumes",
             all.mebibytes()));
     section.note(
-        "Each volume is attached and was written whole. The nodes were then left alone for %.0f s, and watched for %.0f s with no scrape.",
-        millis * SETTLE_FACTOR / 1000, seconds);
+        "Each volume is attached and was written whole. The nodes were then left alone, with no scrape, for three periods of %.0f s. The figures are those of the last.",
+        millis / 1000.0);
+  }
+
+  private static List<Use> watch(List<Proc> nodes, long millis) throws Exception {
+    List<Double> before = new ArrayList<>();
+    for (Proc node : nodes) {
+      before.add(node.cpuSeconds());
+    }
+    long startNanos = System.nanoTime();
+    Thread.sleep(millis);
+    double seconds = (System.nanoTime() - startNanos) / 1e9;
+    List<Use> uses = new ArrayList<>();
+    for (int index = 0; index < nodes.size(); index++) {
+      uses.add(Use.of(nodes.get(index), before.get(index), seconds));
+    }
+    return uses;
   }
 
   private record Use(double cpuPercent, double threads, double mebibytes) {

@@ -1,5 +1,6 @@
 package io.thermocline.e2e.benchmark;
 
+import java.util.ArrayList;
 import io.thermocline.e2e.keeper.NodeProcess;
 import java.time.Duration;
 import java.util.List;
@@ -12,6 +13,8 @@ final class MemoryPart {
   private static final int BYTES_PER_REQUEST = 4;
 
   private static final List<Load> COUNTED = List.of(Load.READ_32, Load.WRITE_32);
+
+  private static final int MOST_ROUNDS = 3;
 
   private MemoryPart() {}
 
@@ -56,14 +59,14 @@ final class MemoryPart {
       throws Exception {
     try (Allocations heap = new Allocations(pid)) {
       for (Load load : COUNTED) {
-        long start = heap.bytes();
-        long startNanos = System.nanoTime();
-        long requests =
-            bench.fio().run(load, place, bench.settings().turn().multipliedBy(3)).requests();
-        long loaded = heap.bytes();
-        Thread.sleep(Duration.ofNanos(System.nanoTime() - startNanos));
-        double each = Math.max(0, (double) ((loaded - start) - (heap.bytes() - loaded)) / requests);
-        bench.section().add(load.title, "bytes allocated per request", subject, Sample.of(each));
+        // The management agent's classes undo compiled code, and only compiled code allocates nothing.
+        bench.warmUp(load, place, 5);
+        List<Double> rounds = new ArrayList<>();
+        for (int round = 0; round < Math.min(bench.settings().rounds, MOST_ROUNDS); round++) {
+          rounds.add(bytesPerRequest(bench, load, place, heap));
+        }
+        Sample each = new Sample(rounds);
+        bench.section().add(load.title, "bytes allocated per request", subject, each);
         bench
             .section()
             .judge(
@@ -71,8 +74,19 @@ final class MemoryPart {
                     BYTES_PER_REQUEST,
                     Target.MEMORY,
                     "bytes allocated per request: %s, %s".formatted(subject, load),
-                    each));
+                    each.median()));
       }
     }
+  }
+
+  private static double bytesPerRequest(Bench bench, Load load, Fio.Place place, Allocations heap)
+      throws Exception {
+    long start = heap.bytes();
+    long startNanos = System.nanoTime();
+    long requests =
+        bench.fio().run(load, place, bench.settings().turn().multipliedBy(3)).requests();
+    long loaded = heap.bytes();
+    Thread.sleep(Duration.ofNanos(System.nanoTime() - startNanos));
+    return Math.max(0, (double) ((loaded - start) - (heap.bytes() - loaded)) / requests);
   }
 }

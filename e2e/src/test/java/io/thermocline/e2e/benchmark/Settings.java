@@ -39,8 +39,8 @@ final class Settings {
       names = "--idle-seconds",
       paramLabel = "S",
       description =
-          "How long idle nodes settle, and how long they are then watched (default: ${DEFAULT-VALUE}).")
-  double idleSeconds = 30;
+          "The length of each of the three periods of idle nodes (default: ${DEFAULT-VALUE}).")
+  double idleSeconds = 60;
 
   @Option(
       names = "--size",

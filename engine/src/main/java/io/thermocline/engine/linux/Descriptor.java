@@ -164,9 +164,13 @@ public final class Descriptor implements Closeable {
     DiskCalls.Kind kind = write ? DiskCalls.Kind.WRITE : DiskCalls.Kind.READ;
     for (long done = 0; done < lengthBytes; ) {
       long at = offsetBytes + done;
-      long moved = callDisk(kind, buffer.address() + bufferOffset + done, lengthBytes - done, at);
-      // The collector must not free the memory while the kernel has only its address.
-      Reference.reachabilityFence(buffer);
+      long moved;
+      try {
+        moved = callDisk(kind, buffer.address() + bufferOffset + done, lengthBytes - done, at);
+      } finally {
+        // The collector must not free the memory while the kernel has only its address.
+        Reference.reachabilityFence(buffer);
+      }
       if (moved == 0) {
         throw new EOFException(path + " ends before byte " + at);
       } else if (moved < 0) {

@@ -48,8 +48,12 @@ final class Wire {
       } else if (buffer.remaining() >= inbox.capacity()) {
         read(buffer);
       } else {
-        read(inbox.clear());
-        inbox.flip();
+        try {
+          read(inbox.clear());
+        } finally {
+          // Otherwise requests that have been carried out would look unread.
+          inbox.flip();
+        }
       }
     }
     return buffer.flip();

@@ -64,12 +64,15 @@ public final class PeerClient {
             .orElseThrow(
                 () ->
                     new UnreachableException(node + " has no peer address; is its agent running?"));
-    Socket socket = Sockets.newSocket();
+    Socket socket = null;
     try {
+      socket = Sockets.newSocket();
       socket.connect(address, (int) timeouts.connect().toMillis());
       return new RemoteSession(node, Channel.over(socket, true, tls, timeouts.silence()), timeouts);
     } catch (IOException e) {
-      Channel.closeQuietly(socket);
+      if (socket != null) {
+        Channel.closeQuietly(socket);
+      }
       throw new UnreachableException(
           "cannot connect to %s at %s:%d: %s"
               .formatted(node, address.getHostString(), address.getPort(), e.getMessage()));

@@ -163,6 +163,9 @@ final class SlotTable {
       // So each of those that wait fails too, as it tries for itself.
       throw disk.stop(e);
     } finally {
+      if (!written && disk.failure().isEmpty()) {
+        var _ = disk.stop(new IOException("a write of the slot table was broken off"));
+      }
       synchronized (page) {
         page.changesWritten = written ? covered : page.changesWritten;
         page.writing = false;
