@@ -96,7 +96,12 @@ public final class Benchmark implements Callable<Integer> {
       }
       progress.accept("setting up");
       scope.makeFolders();
+      Steal before = Steal.sinceBoot();
       part.run(new Bench(settings, scope, new Fio(scope), section, progress));
+      double stolen = Steal.sinceBoot().percentSince(before);
+      if (stolen >= 1) {
+        section.note("The host withheld %.0f%% of the processor time that was wanted.", stolen);
+      }
     } catch (Exception | AssertionError e) {
       section.note("%s", stopping ? "Stopped by a signal." : "Failed: " + e);
       Stream.of(e.getSuppressed()).forEach(also -> section.note("Also: %s", also));

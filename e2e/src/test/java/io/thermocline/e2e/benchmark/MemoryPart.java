@@ -1,8 +1,8 @@
 package io.thermocline.e2e.benchmark;
 
-import java.util.ArrayList;
 import io.thermocline.e2e.keeper.NodeProcess;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 
 /** A node's resident size after load, and what a request allocates on the Java heap. */
@@ -21,7 +21,7 @@ final class MemoryPart {
   static void run(Bench bench) throws Exception {
     long bytes = bench.settings().bytes;
     Nodes nodes = new Nodes(bench.scope());
-    NodeProcess node = nodes.start("a", 2 * bytes);
+    NodeProcess node = nodes.start("a", 3 * bytes);
     Fio.Place volume = bench.filled(bench.device(nodes.volume(node, "volume", bytes, 1)));
     for (Load load : List.of(Load.READ_SEQ, Load.WRITE_SEQ, Load.FSYNC)) {
       bench.warmUp(load, volume, 1);
@@ -33,12 +33,16 @@ final class MemoryPart {
         .judge(
             Verdict.atMost(
                 RESIDENT_MEBIBYTES, Target.MEMORY, "MiB resident, after load", mebibytes));
-    count(bench, "block device", volume, node.pid());
+    count(bench, "block device", volume, node.pid(), COUNTED);
+
+    nodes.start("b", 2 * bytes);
+    Fio.Place replicated = bench.filled(bench.device(nodes.volume(node, "two", bytes, 2)));
+    count(bench, "head of two replicas", replicated, node.pid(), List.of(Load.WRITE_32));
 
     Subject.Setup served = NbdPart.serve(bench);
     Proc server = served.server().orElseThrow();
     warm(bench, "NBD", served.place(), server);
-    count(bench, "NBD", served.place(), server.pid());
+    count(bench, "NBD", served.place(), server.pid(), COUNTED);
     bench
         .section()
         .note(
@@ -55,11 +59,12 @@ final class MemoryPart {
     return mebibytes;
   }
 
-  private static void count(Bench bench, String subject, Fio.Place place, long pid)
-      throws Exception {
+  private static void count(
+      Bench bench, String subject, Fio.Place place, long pid, List<Load> loads) throws Exception {
     try (Allocations heap = new Allocations(pid)) {
-      for (Load load : COUNTED) {
-        // The management agent's classes undo compiled code, and only compiled code allocates nothing.
+      for (Load load : loads) {
+        // The management agent's classes undo compiled code, and only compiled code allocates
+        // nothing.
         bench.warmUp(load, place, 5);
         List<Double> rounds = new ArrayList<>();
         for (int round = 0; round < Math.min(bench.settings().rounds, MOST_ROUNDS); round++) {

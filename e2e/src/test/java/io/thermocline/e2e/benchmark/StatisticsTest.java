@@ -51,4 +51,11 @@ class StatisticsTest {
     samples.put(new Subject("quick", Subject.Role.PEER, List.of()), Sample.of(20));
     assertThat(Contest.overBestPeer(Sample.of(30), samples)).hasValue(1.5);
   }
+
+  @Test
+  void stolenTimeIsAShareOfTheTimeThatWasNotIdle() {
+    Steal before = Steal.parse("cpu  100 0 50 9000 30 0 5 10 0 0");
+    Steal after = Steal.parse("cpu  140 5 70 9900 80 5 15 30 0 0");
+    assertThat(after.percentSince(before)).isEqualTo(20);
+  }
 }

@@ -38,11 +38,18 @@ public final class Tasks {
 
   private Tasks() {}
 
+  /** The calling thread's, for {@link #wake}. */
   public static int threadId() {
     return invoke(_ -> (int) THREAD_ID.invokeExact());
   }
 
-  /** Makes the system call in which one of our threads is waiting, if any, fail with EINTR. */
+  /**
+   * Makes the system call in which one of our threads is waiting, if any, fail with EINTR.
+   *
+   * @deprecated a fiber has no thread of its own to signal. Wait with a {@code Readiness}, and
+   *     close it
+   */
+  @Deprecated
   public static void wake(int threadId) {
     invoke(_ -> (int) SIGNAL.invokeExact(PROCESS_ID, threadId, WAKE_SIGNAL));
   }

@@ -116,7 +116,8 @@ final class Driver implements Epoll.Listener, KernelAio.Results {
     }
   }
 
-  @SuppressWarnings("ThreadPriorityCheck") // Whoever makes the next request may need this processor.
+  @SuppressWarnings(
+      "ThreadPriorityCheck") // Whoever makes the next request may need this processor.
   private void awaitWork() {
     long idleSinceNanos = System.nanoTime();
     do {
