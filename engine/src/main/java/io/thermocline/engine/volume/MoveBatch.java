@@ -99,9 +99,14 @@ final class MoveBatch {
         copied.add(move);
       }
     } while (begun.size() < limit
-        && System.nanoTime() - start < OPEN_NANOS
+        && hasTimeForAnother(start)
         && copied.stream().allMatch(Move::isUnchanged)
         && indexes.hasNext());
+  }
+
+  private boolean hasTimeForAnother(long startNanos) {
+    long nowNanos = System.nanoTime();
+    return budget.nanosToPay(Pool.SLOT_BYTES, nowNanos) < (double) (OPEN_NANOS - (nowNanos - startNanos));
   }
 
   /** Null if there is nothing to do: the extent is absent, there already, or moving. */

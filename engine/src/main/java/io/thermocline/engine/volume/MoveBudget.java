@@ -44,6 +44,12 @@ public final class MoveBudget {
     return tryCharge(0, nowNanos);
   }
 
+  /** How long until so many more bytes would be paid for. */
+  synchronized double nanosToPay(long bytes, long nowNanos) {
+    settle(nowNanos);
+    return (owedBytes + (double) bytes) * 1e9 / (double) bytesPerSecond;
+  }
+
   private void settle(long nowNanos) {
     if (nowNanos - settledNanos > 0) {
       double earned = (double) (nowNanos - settledNanos) / 1e9 * (double) bytesPerSecond;

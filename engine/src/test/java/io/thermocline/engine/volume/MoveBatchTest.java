@@ -1,5 +1,7 @@
 package io.thermocline.engine.volume;
 
+import org.junit.jupiter.api.Timeout;
+import java.io.InterruptedIOException;
 import static io.thermocline.engine.Engine.EXTENT_BYTES;
 import static io.thermocline.engine.Sectors.PER_EXTENT;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -21,6 +23,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 /** The volume starts with the first sectors of three extents written and flushed, on "fast". */
+@Timeout(60)
 class MoveBatchTest {
   private static final int EXTENTS = 3;
 
@@ -45,6 +48,22 @@ class MoveBatchTest {
     assertThat(syncs).hasValue(3);
     assertThat(node.slow().usedBytes()).isZero();
     assertIntact();
+  }
+
+  @Test
+  void anExtentThatIsCopiedDoesNotWaitForTheBudgetOfTheNext() {
+    MoveBudget stalled = new MoveBudget(1);
+    Mover mover = node.engine.mover();
+    var all = IntStream.range(0, EXTENTS).iterator();
+
+    assertThatThrownBy(
+            () ->
+                mover.moveAll(
+                    volume, all, EXTENTS, node.slow(), stalled, _ -> Thread.currentThread().interrupt()))
+        .isInstanceOf(InterruptedIOException.class);
+
+    assertThat(Thread.interrupted()).isTrue();
+    assertThat(volume.usedBytes(node.slow())).isEqualTo(EXTENT_BYTES);
   }
 
   @Test
