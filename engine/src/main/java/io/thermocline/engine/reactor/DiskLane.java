@@ -18,6 +18,9 @@ public final class DiskLane implements DiskCalls {
 
   static final long DETOUR_NANOS = Duration.ofSeconds(2).toNanos();
 
+  /** Each new trial of a disk that is still slow holds the others up again. */
+  static final long LONGEST_DETOUR_NANOS = 16 * DETOUR_NANOS;
+
   /** About ten times what starting a small request takes, and well above a helper's cost. */
   private static final long SLOW_START_NANOS = 150_000;
 
@@ -30,6 +33,7 @@ public final class DiskLane implements DiskCalls {
   private static final int BYTES_PER_NANO = 2;
 
   private volatile long meanStartNanos;
+  private volatile long detourNanos;
   private volatile long detourEndNanos = System.nanoTime();
 
   @Override
@@ -56,7 +60,13 @@ public final class DiskLane implements DiskCalls {
   }
 
   void detour(long nowNanos) {
-    detourEndNanos = nowNanos + DETOUR_NANOS;
+    long sinceLastNanos = nowNanos - detourEndNanos;
+    if (sinceLastNanos >= 0) {
+      long doubled = sinceLastNanos < DETOUR_NANOS / 4 ? 2 * detourNanos : 0;
+      long length = Math.clamp(doubled, DETOUR_NANOS, LONGEST_DETOUR_NANOS);
+      detourNanos = length;
+      detourEndNanos = nowNanos + length;
+    }
     meanStartNanos = SLOW_START_NANOS / 2;
   }
 }

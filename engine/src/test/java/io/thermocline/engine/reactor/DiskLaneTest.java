@@ -31,4 +31,20 @@ final class DiskLaneTest {
 
     assertThat(lane.isPrompt(now)).isTrue();
   }
+
+  @Test
+  void aDiskThatIsStillSlowIsTriedLessOftenUntilItRecovers() {
+    long at = now;
+    for (int times : new int[] {1, 2, 4, 8, 16, 16}) {
+      lane.detour(at);
+      lane.detour(at + 1);
+      at += times * DiskLane.DETOUR_NANOS;
+      assertThat(lane.isPrompt(at - 1)).isFalse();
+      assertThat(lane.isPrompt(at)).isTrue();
+    }
+
+    lane.detour(at + DiskLane.DETOUR_NANOS);
+
+    assertThat(lane.isPrompt(at + 2 * DiskLane.DETOUR_NANOS)).isTrue();
+  }
 }
