@@ -1,6 +1,7 @@
 package io.thermocline.csi.controller;
 
 import static java.net.HttpURLConnection.HTTP_CONFLICT;
+import static java.net.HttpURLConnection.HTTP_NOT_FOUND;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -123,12 +124,24 @@ final class Volumes {
 
   private static <T> Progress<T> attempt(Supplier<Progress<T>> step) {
     try {
-      return step.get();
+      return againIfGone(step);
     } catch (KubernetesClientException e) {
       if (e.getCode() != HTTP_CONFLICT) {
         throw e;
       }
       return new Waiting<>("other writers to leave its resource alone");
+    }
+  }
+
+  /** A resource may go between a step's read and its write. A second 404 has another cause. */
+  private static <T> Progress<T> againIfGone(Supplier<Progress<T>> step) {
+    try {
+      return step.get();
+    } catch (KubernetesClientException e) {
+      if (e.getCode() != HTTP_NOT_FOUND) {
+        throw e;
+      }
+      return step.get();
     }
   }
 

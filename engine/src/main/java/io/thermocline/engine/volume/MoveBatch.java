@@ -106,7 +106,8 @@ final class MoveBatch {
 
   private boolean hasTimeForAnother(long startNanos) {
     long nowNanos = System.nanoTime();
-    return budget.nanosToPay(Pool.SLOT_BYTES, nowNanos) < (double) (OPEN_NANOS - (nowNanos - startNanos));
+    return budget.nanosToPay(Pool.SLOT_BYTES, nowNanos)
+        < (double) (OPEN_NANOS - (nowNanos - startNanos));
   }
 
   /** Null if there is nothing to do: the extent is absent, there already, or moving. */

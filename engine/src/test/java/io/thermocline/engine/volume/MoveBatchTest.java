@@ -1,7 +1,5 @@
 package io.thermocline.engine.volume;
 
-import org.junit.jupiter.api.Timeout;
-import java.io.InterruptedIOException;
 import static io.thermocline.engine.Engine.EXTENT_BYTES;
 import static io.thermocline.engine.Sectors.PER_EXTENT;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -14,6 +12,7 @@ import io.thermocline.engine.disk.MemoryDrive;
 import io.thermocline.engine.disk.MemoryDrive.Request;
 import io.thermocline.engine.pool.Pool;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -21,6 +20,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /** The volume starts with the first sectors of three extents written and flushed, on "fast". */
 @Timeout(60)
@@ -59,7 +59,12 @@ class MoveBatchTest {
     assertThatThrownBy(
             () ->
                 mover.moveAll(
-                    volume, all, EXTENTS, node.slow(), stalled, _ -> Thread.currentThread().interrupt()))
+                    volume,
+                    all,
+                    EXTENTS,
+                    node.slow(),
+                    stalled,
+                    _ -> Thread.currentThread().interrupt()))
         .isInstanceOf(InterruptedIOException.class);
 
     assertThat(Thread.interrupted()).isTrue();
