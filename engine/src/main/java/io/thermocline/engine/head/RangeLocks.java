@@ -1,6 +1,7 @@
 package io.thermocline.engine.head;
 
 import io.thermocline.engine.layout.Range;
+import io.thermocline.engine.pool.Monitors;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -34,15 +35,9 @@ final class RangeLocks {
     private synchronized void awaitTurn() {
       boolean interrupted = false;
       while (inTheWay > 0) {
-        try {
-          wait();
-        } catch (InterruptedException _) {
-          interrupted = true;
-        }
+        interrupted |= Monitors.await(this);
       }
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
+      Monitors.restoreInterrupt(interrupted);
     }
 
     private synchronized void wake() {

@@ -1,12 +1,12 @@
 package io.thermocline.engine.pool;
 
 /** Waits on a monitor that an interrupt must not cut short. */
-final class Monitors {
+public final class Monitors {
   private Monitors() {}
 
   /** Returns whether the thread was interrupted, for {@link #restoreInterrupt} after the loop. */
   @SuppressWarnings("WaitNotInLoop") // Every caller loops.
-  static boolean await(Object monitor) {
+  public static boolean await(Object monitor) {
     try {
       monitor.wait();
       return false;
@@ -15,7 +15,7 @@ final class Monitors {
     }
   }
 
-  static void restoreInterrupt(boolean interrupted) {
+  public static void restoreInterrupt(boolean interrupted) {
     if (interrupted) {
       Thread.currentThread().interrupt();
     }

@@ -1,5 +1,6 @@
 package io.thermocline.engine.volume;
 
+import io.thermocline.engine.pool.Monitors;
 import io.thermocline.engine.pool.SlotRecord;
 
 /**
@@ -24,13 +25,13 @@ abstract class Exclusion extends Integrity {
   final synchronized void hold() {
     boolean interrupted = false;
     while (held) {
-      interrupted |= await();
+      interrupted |= Monitors.await(this);
     }
     held = true;
     while (hasWriters()) {
-      interrupted |= await();
+      interrupted |= Monitors.await(this);
     }
-    restoreInterrupt(interrupted);
+    Monitors.restoreInterrupt(interrupted);
   }
 
   /** The same, but only if that takes no waiting. */
@@ -49,9 +50,9 @@ abstract class Exclusion extends Integrity {
   final void awaitTurn(long touched) {
     boolean interrupted = false;
     while (held || isFilling(touched)) {
-      interrupted |= await();
+      interrupted |= Monitors.await(this);
     }
-    restoreInterrupt(interrupted);
+    Monitors.restoreInterrupt(interrupted);
   }
 
   /** Under the monitor, in its turn. The {@code fresh} chunks are written for the first time. */
@@ -104,21 +105,5 @@ abstract class Exclusion extends Integrity {
   private boolean isFilling(long chunks) {
     Unrest now = unrestIfAny();
     return now != null && (now.filling & chunks) != 0;
-  }
-
-  @SuppressWarnings("WaitNotInLoop") // Every caller loops.
-  private boolean await() {
-    try {
-      wait();
-      return false;
-    } catch (InterruptedException _) {
-      return true;
-    }
-  }
-
-  private static void restoreInterrupt(boolean interrupted) {
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
   }
 }
